@@ -63,12 +63,7 @@ class Session:
         analog = [*(pin.name for pin in chip.pins), *filter(is_offset, layout.inputs)]
         self._supply = analog[0]
         self._ports = {name: (index, volts if name in analog else int) for index, name in enumerate(layout.inputs)}
-        self._fields: dict[str, tuple[int, int]] = {}
-        shift = 0
-        for name in layout.outputs:
-            width = layout.widths[name]
-            self._fields[name] = (shift, (1 << width) - 1)
-            shift += width
+        self._fields = layout.fields()
         self._recorded = (
             [name for name in layout.outputs if name not in (*OBSERVERS, *INSPECTION)]
             if record is None

@@ -1,7 +1,7 @@
 """The simulators that run the RTL: `compiled` (CXXRTL) and `python` (Amaranth's own), behind one interface."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import Any, Protocol
 
 from ...base.errors import unknown
 from ...rtl.netlist import make_reusable
@@ -34,6 +34,14 @@ class Engine(Protocol):
         ...
 
 
+class Player(Engine, Protocol):
+    """An engine of our own."""
+
+    def play(self, codes: Any, lengths: Any, watch: int) -> tuple[int, int]:
+        """As `advance`, with the first input at each of an array of ``codes`` in turn, for ``lengths`` clocks each."""
+        ...
+
+
 def choose(engine: str) -> str:
     """`compiled` or `python`."""
     if engine not in ENGINES:
@@ -43,7 +51,7 @@ def choose(engine: str) -> str:
     return engine
 
 
-def prepare(harness: Harness, engine: str) -> Callable[[], Engine]:
+def prepare(harness: Harness, engine: str) -> Callable[[], Player]:
     """Does the slow work once, and returns a way to start any number of copies."""
     if engine == "compiled":
         return compile_design(harness)

@@ -9,6 +9,7 @@ import shutil
 import weakref
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from ...base import tools
 from ...base.cache import cached
@@ -81,6 +82,7 @@ def _load(path: Path, *, probe_bits: int = 1) -> tuple[Layout, Callable[[], "Com
         ("pins", word, [handle]),
         ("probe", handle, [handle]),
         ("advance", count, [handle, count, count, handle]),
+        ("play", count, [handle, handle, handle, count, count, handle]),
     ]:
         getattr(library, name).restype, getattr(library, name).argtypes = returns, takes
     return Layout(**json.loads(library.layout())), lambda: CompiledEngine(library, probe_bits=probe_bits)
@@ -90,7 +92,7 @@ class CompiledEngine:
     def __init__(self, library: ctypes.CDLL, *, probe_bits: int) -> None:
         self._model = library.create()
         weakref.finalize(self, library.destroy, self._model)
-        self._advance = library.advance
+        self._advance, self._play = library.advance, library.play
         self.set = library.pins(self._model).__setitem__  # Not a method, which would take twice as long.
         self._probe = (library.probe(self._model), (probe_bits + 7) // 8)
         self._observed = ctypes.c_uint64()
@@ -98,6 +100,11 @@ class CompiledEngine:
 
     def advance(self, clocks: int, watch: int) -> tuple[int, int]:
         return self._advance(self._model, clocks, watch, self._observed_at), self._observed.value
+
+    def play(self, codes: Any, lengths: Any, watch: int) -> tuple[int, int]:
+        codes, lengths = (column.astype("uint32", order="C", copy=False) for column in (codes, lengths))
+        done = self._play(self._model, codes.ctypes.data, lengths.ctypes.data, codes.size, watch, self._observed_at)
+        return done, self._observed.value
 
     def probe(self) -> int:
         return int.from_bytes(ctypes.string_at(*self._probe), "little")

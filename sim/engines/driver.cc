@@ -12,6 +12,22 @@ namespace {
 template <size_t Bits> const cxxrtl::value<Bits> &current(const cxxrtl::value<Bits> &port) { return port; }
 template <size_t Bits> const cxxrtl::value<Bits> &current(const cxxrtl::wire<Bits> &port) { return port.curr; }
 
+// One evaluation gives the outputs before a rising edge and the registers after it. Only commit() takes the edge, so an
+// evaluation that is not committed is just a look.
+uint64_t look(p_harness *top, uint64_t budget) {
+    top->p_budget.set<uint32_t>(std::min<uint64_t>(budget, UINT32_MAX));
+    top->prev_p_clk.set(false);
+    top->p_clk.set(true);
+    top->eval();
+    return current(top->p_observed).get<uint64_t>();
+}
+
+uint32_t take(p_harness *top) {
+    uint32_t stride = current(top->p_stride).get<uint32_t>();
+    top->commit();
+    return stride;
+}
+
 }  // namespace
 
 #define EXPORT extern "C" __attribute__((visibility("default")))
@@ -27,18 +43,29 @@ EXPORT const uint32_t *probe(p_harness *top) { return current(top->p_probe).data
 EXPORT uint64_t advance(p_harness *top, uint64_t clocks, uint64_t watch, uint64_t *observed) {
     uint64_t done = 0;
     for (unsigned steps = 0;; steps++) {
-        // One evaluation gives the outputs before a rising edge and the registers after it. Only commit() takes the
-        // edge, so an evaluation that is not committed is just a look.
-        top->p_budget.set<uint32_t>(std::min<uint64_t>(clocks - done, UINT32_MAX));
-        top->prev_p_clk.set(false);
-        top->p_clk.set(true);
-        top->eval();
-        uint64_t now = current(top->p_observed).get<uint64_t>();
+        uint64_t now = look(top, clocks - done);
         if (done == clocks || ((now ^ *observed) & watch) || steps == 1u << 21) {
             *observed = now;
             return done;
         }
-        done += current(top->p_stride).get<uint32_t>();
-        top->commit();
+        done += take(top);
     }
+}
+
+// The same, with the first input at each of `codes` in turn, for as many clocks as `lengths` says.
+EXPORT uint64_t play(p_harness *top, const uint32_t *codes, const uint32_t *lengths, uint64_t rows, uint64_t watch,
+                     uint64_t *observed) {
+    uint64_t done = 0, end = 0;
+    for (uint64_t row = 0; row < rows; row++) {
+        for (end += lengths[row]; done < end; done += take(top)) {
+            top->p_pins.data[0] = codes[row];
+            uint64_t now = look(top, end - done);
+            if ((now ^ *observed) & watch) {
+                *observed = now;
+                return done;
+            }
+        }
+    }
+    *observed = look(top, 0);
+    return done;
 }

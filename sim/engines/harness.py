@@ -45,6 +45,11 @@ class Layout:
     outputs: list[str]
     widths: dict[str, int]
 
+    def fields(self) -> dict[str, tuple[int, int]]:
+        """Each output's shift and mask in what an engine returns."""
+        widths = [self.widths[name] for name in self.outputs]
+        return {name: (sum(widths[:index]), (1 << widths[index]) - 1) for index, name in enumerate(self.outputs)}
+
 
 @dataclass(frozen=True, eq=False)
 class Design:

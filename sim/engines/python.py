@@ -42,5 +42,15 @@ class PythonEngine:
             context.set(harness.domain.clk, 1)
             context.set(harness.domain.clk, 0)
 
+    def play(self, codes: Any, lengths: Any, watch: int) -> tuple[int, int]:
+        before, done = self._observed, 0
+        for code, clocks in zip(codes.flat, lengths.flat, strict=True):
+            if clocks:
+                self.set(0, int(code))
+                done += self.advance(int(clocks), watch)[0]
+                if (self._observed ^ before) & watch:
+                    break
+        return done, self._observed
+
     def probe(self) -> int:
         return self._context.get(self._harness.probe)
