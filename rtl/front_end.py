@@ -40,6 +40,10 @@ class FrontEnd:
     has one. ``converters`` names the core's inputs from its converter's comparators. ``leds`` are outputs that light an
     LED when low. ``enables`` gives, for a core, each enable of the external source by name, and ``shares`` the part
     of the fast current that it asks for.
+
+    A charge needs the comparators in ``high_to_charge`` high, and the others low. One of ``no_pack`` at its other level
+    says that there is no pack. A chip that ``integrates`` averages the battery itself, for about a mains period, in a
+    break that is too short for a filter to settle. A DAC has ``dac_settle_ticks`` from a new code to the decision.
     """
 
     channels: Sequence[Channel]
@@ -47,5 +51,9 @@ class FrontEnd:
     converters: Sequence[str]
     demo: Demo
     leds: Sequence[str]
+    no_pack: Sequence[str]
+    high_to_charge: Sequence[str] = ("powered",)
+    integrates: bool = False
+    dac_settle_ticks: int = 0
     enables: Callable[[Any], Mapping[str, Any]] = lambda core: {"charge": core.charging}
     shares: Mapping[str, float] = field(default_factory=lambda: {"charge": 1.0})

@@ -43,8 +43,12 @@ def tinytapeout_files(chip: Chip, circuit: Circuit, header: str) -> tuple[str, d
     needed = [port for port in core.ports if port.role not in (Role.ENABLE, Role.OBSERVER)]
     tied = strap_levels(chip, circuit) if len(needed) > 3 * _BANK else {}
     m.d.comb += [getattr(core, name).eq(level) for name, level in tied.items()]
-    inputs = [_pin(m, core, port) for port in needed if port.role.is_input and port.name not in tied]
-    outputs = [_pin(m, core, port) for port in needed if not port.role.is_input]
+    clock_hz = _divide_clock(m, core, has_stream=any(port.width > 1 for port in needed))
+    settle_s = chip.front_end.dac_settle_ticks / core.ports[0].hz
+    inputs = [
+        _pin(m, core, port, clock_hz, settle_s) for port in needed if port.role.is_input and port.name not in tied
+    ]
+    outputs = [_pin(m, core, port, clock_hz, settle_s) for port in needed if not port.role.is_input]
     for port in core.ports:  # The observers get what pins are left.
         spare = 3 * _BANK - max(len(inputs), _BANK) - len(outputs)
         if port.name in ("phase", "stop_reason", "charging") and port.width <= spare:
@@ -64,7 +68,6 @@ def tinytapeout_files(chip: Chip, circuit: Circuit, header: str) -> tuple[str, d
         pinout[f"{bank}[{bit}]"] = (pin.label, f"Out. {pin.description}")
     m.d.comb += uio_oe.eq(0xFF00 >> max(0, len(outputs) - _BANK) & 0xFF)
 
-    clock_hz = _divide_clock(m, core, has_stream=any(port.width > 1 for port in needed))
     fragment = Fragment.get(m, None)
     flip_flops = sum(len(register) for _, register in netlist.registers(fragment))
     ports = [ui_in, uo_out, uio_in, uio_out, uio_oe, ena, clk, rst_n]
@@ -88,11 +91,15 @@ def tinytapeout_files(chip: Chip, circuit: Circuit, header: str) -> tuple[str, d
     }
 
 
-def _pin(m: Module, core: Core, port: Port) -> _Pin:
+def _pin(m: Module, core: Core, port: Port, clock_hz: float, settle_s: float) -> _Pin:
     value = getattr(core, port.name)
     if port.width == 1:
         return _Pin(port.name, port.description, value)
-    m.submodules[f"{port.name}_stream"] = dac = Bitstream(width=port.width)
+    if port.role is Role.CONVERTER:
+        dac = Bitstream.for_switch(width=port.width, clock_hz=clock_hz, settle_s=settle_s)
+    else:  # A level for the power stage needs speed more than a reference, so its pin drives the filter.
+        dac = Bitstream(width=port.width)
+    m.submodules[f"{port.name}_stream"] = dac
     m.d.comb += dac.code.eq(value)
     return _Pin(f"{port.name}_stream", f"{port.description}; high for code / {1 << port.width} of the time", dac.stream)
 

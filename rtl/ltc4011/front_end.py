@@ -15,6 +15,9 @@ FRONT_END = FrontEnd(
     # It starts above 1.325 V, so that there is no hold-off to wait for.
     demo=Demo(curve=(1.36, 1.42, 1.44, 1.45, 1.46, 1.48, 1.52, 1.55, 1.55, 1.54, 1.52, 1.50), step_s=40.0, speedup=9),
     leds=("chrg", "fault"),
+    dac_settle_ticks=1 << c.ADC_STEP_STAGES,
+    no_pack=("present",),
+    high_to_charge=("vcc_good", "dc_present", "headroom", "present"),
     enables=lambda core: {
         "charge": core.current == c.LEVEL_STEPS,
         "charge_fifth": core.current == c.LEVEL_STEPS // 5,

@@ -18,4 +18,6 @@ FRONT_END = FrontEnd(
         speedup=15,
     ),
     leds=("fast_trickle", "vsen_gate"),
+    no_pack=("over_voltage", "under_voltage"),
+    integrates=True,
 )

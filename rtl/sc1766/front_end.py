@@ -13,4 +13,6 @@ FRONT_END = FrontEnd(
     converters=("vbt_above",),
     demo=Demo(curve=(2.40, 2.50, 2.54, 2.56, 2.58, 2.60, 2.64, 2.70, 2.74, 2.75, 2.74, 2.72), step_s=40.0, speedup=9),
     leds=("led", "flash"),
+    dac_settle_ticks=1 << c.ADC_STEP_STAGES,
+    no_pack=("vbt_high", "vbt_low"),
 )

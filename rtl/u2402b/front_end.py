@@ -16,4 +16,6 @@ FRONT_END = FrontEnd(
     # A steady rise, then the steeper one that d2V/dt2 stops on.
     demo=Demo(curve=(2.80, 2.81, 2.82, 2.83, 2.84, 2.85, 2.87, 2.90, 2.94, 2.99, 3.04, 3.07), step_s=80.0, speedup=18),
     leds=("led1", "led2"),
+    dac_settle_ticks=1 << c.ADC_STEP_STAGES,
+    no_pack=("removed", "shorted"),
 )

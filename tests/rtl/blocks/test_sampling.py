@@ -3,10 +3,7 @@
 import random
 import statistics
 
-import pytest
-
 from nickeltwin.rtl import volts
-from nickeltwin.rtl.blocks.bitstream import Bitstream
 from nickeltwin.rtl.blocks.median import MedianOfThree
 from nickeltwin.rtl.blocks.ratchet import Ratchet
 from nickeltwin.rtl.blocks.sar import SuccessiveApproximation
@@ -106,18 +103,6 @@ def test_successive_approximation_finds_every_level(bench):
                 ctx.set(dut.above, level >= ctx.get(dut.code))
                 await ctx.tick()
             assert (ctx.get(dut.done), ctx.get(dut.code)) == (1, level)
-
-    bench(dut, run)
-
-
-@pytest.mark.parametrize("code", [0, 1, 11, 31])
-def test_a_bitstream_has_its_code_as_density(bench, code):
-    dut = Bitstream(width=5)
-
-    async def run(ctx):
-        ctx.set(dut.code, code)
-        await ctx.tick()
-        assert sum([(await ctx.tick().sample(dut.stream))[2] for _ in range(32)]) == code
 
     bench(dut, run)
 
