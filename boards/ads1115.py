@@ -1,122 +1,159 @@
 """Scans the inputs of a TI ADS1115, after its data sheet SBAS444."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
-from amaranth.hdl import Cat, Const, Module, Mux, Signal, signed
-from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.hdl import Cat, Module, Signal, signed
+from amaranth.lib import data, enum, memory, wiring  # pyright: ignore[reportAttributeAccessIssue]
+from amaranth.lib.wiring import Out
 
-from .i2c import I2cController, Operation
+from .hold import Hold
+from .i2c import BUS_HZ, I2cController, Symbol
 
 ADDRESS = 0x48  # ADDR tied to ground
 VOLTS_PER_CODE = 4.096 / 2**15  # The range only scales the code: on a 3.3 V supply, no input may pass 3.3 V.
-WATCHDOG_MS = 20
+SLOT_HZ = 500
 
 _CONVERSION, _CONFIG = 0, 1  # the pointer register's values
-_PGA_4V096, _SINGLE_SHOT = 0b001, 1
-_CONFIG_LOW = 0b111_00011  # 860 samples a second, and the comparator off
+_START_OR_IDLE, _SINGLE_ENDED = 1 << 15, 1 << 14
+_SETUP = 0b001_1_111_00011  # 4.096 V, single shots, 860 samples a second, and the comparator off
+
+HANDOVER = {"code": Out(signed(16)), "channel": Out(2), "fresh": Out(1), "failed": Out(1), "fault": Out(Hold)}
+"""A scanner's ports. ``code`` and ``channel`` are valid while ``fresh`` strobes. ``fault`` says why ``failed`` did."""
+
+
+class _Role(enum.Enum, shape=3):
+    NONE = 0
+    SENT = 1
+    ACKNOWLEDGE = 2
+    CONFIG = 3
+    RESULT = 4
+    RESULT_AGAIN = 5
+    HAND_OVER = 6
+
+
+class _Step(NamedTuple):
+    """One symbol of the script. ``level`` is what SDA must show, where that is known."""
+
+    symbol: Symbol
+    role: _Role = _Role.NONE
+    level: int = 1
+
+
+def _bits(byte: int, role: _Role) -> list[_Step]:
+    return [_Step(Symbol.BIT, role, byte >> place & 1) for place in reversed(range(8))]
+
+
+def _transfer(reading: bool, body: list[_Step]) -> list[_Step]:
+    return [_Step(Symbol.START), *_sent(ADDRESS << 1 | reading), *body, _Step(Symbol.STOP)]
+
+
+def _sent(byte: int) -> list[_Step]:
+    return [*_bits(byte, _Role.SENT), _Step(Symbol.BIT, _Role.ACKNOWLEDGE, 0)]
+
+
+def _write(*sent: int) -> list[_Step]:
+    return _transfer(False, [step for byte in sent for step in _sent(byte)])
+
+
+def _read(role: _Role, expected: int = 0) -> list[_Step]:
+    more, no_more = (_Step(Symbol.BIT, _Role.SENT, level) for level in (0, 1))
+    return _transfer(True, [*_bits(expected >> 8, role), more, *_bits(expected & 0xFF, role), no_more])
+
+
+def _transfers(finished: int, following: int) -> tuple[list[_Step], list[_Step]]:
+    """A slot's transfers up to the start of the next conversion, and those after it."""
+    was, now = (_START_OR_IDLE | _SINGLE_ENDED | channel << 12 | _SETUP for channel in (finished, following))
+    before = [*_read(_Role.RESULT), *_write(_CONFIG), *_read(_Role.CONFIG, was), *_write(_CONFIG, *divmod(now, 256))]
+    return before, [*_write(_CONVERSION), *_read(_Role.RESULT_AGAIN)]
+
+
+CONVERSION_START_S = (len(_transfers(0, 0)[0]) - 1) / BUS_HZ
+"""From the start of a slot to the acknowledge that starts its conversion."""
+HANDOVER_S = (sum(map(len, _transfers(0, 0))) + 1) / BUS_HZ
+"""From the start of a slot until it hands over the conversion of the slot before."""
+
+
+def scan_order(channels: int) -> list[int]:
+    """The channel that each slot starts to convert: AIN0, the battery, in turn with each of the others.
+
+    Of three, AIN1 is read twice, so that AIN2 comes every 12 ms. Every 8 ms, it would see 120 Hz all but stand still.
+    """
+    others = {2: (1,), 3: (1, 2, 1), 4: (1, 2, 3)}[channels]
+    return [channel for other in others for channel in (0, other)]
+
+
+def _script(channels: int) -> list[Any]:
+    order, steps = scan_order(channels), []
+    for finished, following in zip([order[-1], *order], order, strict=False):
+        before, after = _transfers(finished, following)
+        slot = [*before, *after, _Step(Symbol.IDLE, _Role.HAND_OVER)]
+        slot += [_Step(Symbol.IDLE)] * (BUS_HZ // SLOT_HZ - len(slot))
+        steps += [step._asdict() | {"channel": finished} for step in slot]
+    return steps
 
 
 class Ads1115Scanner(wiring.Component):
-    """Converts AIN0, the battery, in turn with each of the other ``channels``: a fresh battery reading every 4 ms.
+    """Starts one conversion in each slot of 2 ms, and hands it over in the next.
 
-    Each conversion is started singly, and its end is polled. Every poll also reads the configuration back, which a
-    stuck SDA cannot fake. A result strobes ``fresh`` only after the next such proof that the bus still worked.
-    ``healthy`` rises after a whole scan. It falls at a missing acknowledge or a wrong read-back, and after 20 ms
-    without a result.
+    It plays a fixed script, so the board's crystal sets the sample times, and not the ADC's oscillator. A slot reads
+    the result, sees that the ADC is idle and set to that channel, starts the next conversion, and reads the result
+    again, which the ADC keeps until that conversion ends. Every bit is checked against what SDA should show.
+
+    A result is handed over only if its slot and the one before had no fault. The one before saw the ADC idle, so its
+    start was not ignored. One spell of trouble cannot spoil both readings alike and spare the checks between them.
     """
 
-    millisecond: Signal
     code: Signal
     channel: Signal
     fresh: Signal
-    healthy: Signal
+    failed: Signal
+    fault: Signal
 
     def __init__(self, *, clock_hz: float, channels: int) -> None:
         if not 2 <= channels <= 4:
             raise ValueError(f"channels must be from 2 to 4, not {channels}")
         self._channels = channels
         self.bus = I2cController(clock_hz=clock_hz)
-        super().__init__(
-            {"millisecond": In(1), "code": Out(signed(16)), "channel": Out(2), "fresh": Out(1), "healthy": Out(1)}
-        )
+        super().__init__(HANDOVER)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.bus = bus = self.bus
-        slot = Signal(range(2 * (self._channels - 1)))
-        last_slot = slot == 2 * (self._channels - 1) - 1
-        converting = Signal(2)
-        high_byte = Signal(8)
-        unproven = Signal()
-        scanned = Signal()
-        idle_ms = Signal(range(WATCHDOG_MS + 1))
-        failed = Signal()
-        m.d.comb += converting.eq(Mux(slot[0], slot[1:] + 1, 0))
-        config_high = Cat(Const(_SINGLE_SHOT, 1), Const(_PGA_4V096, 3), converting, Const(1, 1))
-        byte, refused = bus.received[1:], bus.received[0]
+        steps = _script(self._channels)
+        layout = data.StructLayout({"symbol": Symbol, "role": _Role, "level": 1, "channel": 2})
+        m.submodules.script = script = memory.Memory(shape=layout, depth=len(steps), init=steps)
+        port = script.read_port()
+        step: Any = port.data
+        m.d.comb += [
+            bus.symbol.eq(step.symbol),
+            bus.send.eq(step.level | (step.role != _Role.SENT)),
+            self.channel.eq(step.channel),
+        ]
 
-        def step(operation: Operation, then: str | None, send: Any = 0) -> None:
-            m.d.comb += [bus.operation.eq(operation), bus.send.eq(send)]
-            if then:
-                with m.If(bus.done):
-                    m.next = then
+        fault = Signal(Hold)
+        wrong = bus.sda != step.level
+        with m.If(~bus.scl & (step.symbol != Symbol.IDLE)):
+            m.d.comb += fault.eq(Hold.SCL_LOW)
+        with m.Elif((step.role == _Role.SENT) & wrong):
+            m.d.comb += fault.eq(Hold.SDA_LOW)
+        with m.Elif((step.role == _Role.ACKNOWLEDGE) & wrong):
+            m.d.comb += fault.eq(Hold.NO_ACK)
+        with m.Elif((step.role == _Role.CONFIG) & wrong):
+            m.d.comb += fault.eq(Hold.GARBLED)
+        with m.Elif((step.role == _Role.RESULT_AGAIN) & (bus.sda != self.code[-1])):
+            m.d.comb += fault.eq(Hold.GARBLED)
 
-        def transfer(name: str, *written: Any, then: str) -> None:
-            """A write of some bytes, or with none a read of two, which goes on in the state `name_low`."""
-            sent = [ADDRESS << 1 | (not written), *written]
-            with m.State(name):
-                step(Operation.START, f"{name}_0")
-            for index, value in enumerate(sent):
-                after = f"{name}_{index + 1}"
-                with m.State(f"{name}_{index}"):
-                    step(Operation.BYTE, after, value << 1 | 1)
-                    with m.If(bus.done & refused):
-                        m.d.comb += failed.eq(1)
-                        m.next = "give_up"
-            with m.State(f"{name}_{len(sent)}"):
-                if written:
-                    step(Operation.STOP, then)
-                else:
-                    step(Operation.BYTE, f"{name}_low", 0x1FE)
-                    with m.If(bus.done):
-                        m.d.sync += high_byte.eq(byte)
-            if not written:
-                with m.State(f"{name}_low"):
-                    step(Operation.BYTE, then, 0x1FF)
-
-        m.d.sync += self.fresh.eq(0)
-        with m.FSM():
-            transfer("configure", _CONFIG, Cat(config_high, 1), _CONFIG_LOW, then="poll")
-            transfer("poll", then="polled")
-            with m.State("polled"):
-                step(Operation.STOP, None)
-                with m.If(bus.done):
-                    with m.If((high_byte[:7] != config_high) | (byte != _CONFIG_LOW)):
-                        m.d.comb += failed.eq(1)
-                        m.next = "configure"
-                    with m.Else():
-                        m.d.sync += [self.fresh.eq(unproven), unproven.eq(0)]
-                        with m.If(high_byte[7]):
-                            m.next = "point"
-                        with m.Else():
-                            m.next = "poll"
-            transfer("point", _CONVERSION, then="read")
-            transfer("read", then="keep")
-            with m.State("keep"):
-                step(Operation.STOP, "configure")
-                with m.If(bus.done):
-                    m.d.sync += [self.code.eq(Cat(byte, high_byte)), self.channel.eq(converting), unproven.eq(1)]
-                    m.d.sync += [slot.eq(Mux(last_slot, 0, slot + 1)), scanned.eq(last_slot)]
-            with m.State("give_up"):
-                step(Operation.STOP, "configure")
-
-        with m.If(self.fresh):
-            m.d.sync += [idle_ms.eq(0), self.healthy.eq(self.healthy | scanned)]
-        with m.Elif(self.millisecond & (idle_ms != WATCHDOG_MS)):
-            m.d.sync += idle_ms.eq(idle_ms + 1)
-        with m.Elif(idle_ms == WATCHDOG_MS):
-            m.d.sync += self.healthy.eq(0)
-        with m.If(failed):
-            m.d.sync += [self.healthy.eq(0), unproven.eq(0), scanned.eq(0), slot.eq(0)]
+        spoiled = Signal()
+        started = Signal()
+        m.d.sync += [self.fresh.eq(0), self.failed.eq(0)]
+        with m.If(bus.done):
+            m.d.sync += port.addr.eq(port.addr + 1)
+            with m.If(port.addr == len(steps) - 1):
+                m.d.sync += port.addr.eq(0)
+            with m.If((step.role == _Role.RESULT) | (step.role == _Role.RESULT_AGAIN)):
+                m.d.sync += self.code.eq(Cat(bus.sda, self.code))
+            with m.If(step.role == _Role.HAND_OVER):
+                m.d.sync += [self.fresh.eq(started & ~spoiled), started.eq(~spoiled), spoiled.eq(0)]
+            with m.Elif((fault != Hold.NO) & ~spoiled):  # What follows the first fault is mostly its consequence.
+                m.d.sync += [spoiled.eq(1), self.failed.eq(1), self.fault.eq(fault)]
         return m

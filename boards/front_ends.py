@@ -4,35 +4,45 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from amaranth.hdl import Cat, Elaboratable, Module, ResetInserter, Signal, signed
+from amaranth.hdl import Cat, Elaboratable, Module, Mux, ResetInserter, Signal, Value
 from amaranth.lib import memory, wiring
 
-from ..rtl.blocks.bitstream import Bitstream
+from ..rtl.blocks.bitstream import TIME_CONSTANTS, Bitstream
 from ..rtl.core import Core, Role
 from ..rtl.front_end import Channel, FrontEnd
 from ..rtl.netlist import for_ports
+from ..rtl.status import Phase
 from ..rtl.twin import Twin
 from ..rtl.volts import VOLTS, volts
-from .ads1115 import ADDRESS, VOLTS_PER_CODE, Ads1115Scanner
+from .ads1115 import ADDRESS, Ads1115Scanner
 from .clocking import Ticker
+from .hold import Hold
+from .readings import Readings
+
+_RELAXED_TENTHS = 4  # With the current off for much longer, a cell's voltage falls by a -dV threshold.
 
 
 @dataclass(frozen=True)
 class Build:
-    """One chip in one circuit. ``fixed`` is the code of each input of the twin that nothing measures.
+    """One chip in one circuit.
 
-    ``floating`` has the pins that are left open, and that stand at a share of whatever the supply is.
+    ``straps`` has the level of each of the core's straps, and ``fixed`` the code of each other input of the twin that
+    nothing measures. ``window_v`` is where the battery pin must stand for a charge. ``curve`` is the thermistor's beta,
+    a and b, where its pin stands at a r / (1 + b r) volts with r times its resistance at 25 C.
     """
 
+    chip: str
     core: Callable[[], Core]
     analog: Callable[[], wiring.Component]
     hooks: FrontEnd
     channels: Sequence[Channel]
+    straps: Mapping[str, int]
     fixed: Mapping[str, int]
     oscillator_hz: float
     divider: float
+    window_v: tuple[float, float]
+    curve: tuple[float, float, float] | None
     guard_s: float
-    floating: Mapping[str, float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,42 +56,96 @@ class Wire:
 
 
 class Source(Elaboratable):
-    """A twin and what feeds it. The board charges only while ``trusted`` is high.
+    """A twin and what feeds it. The board charges only while ``trusted`` is high, and ``doubt`` says why it is not.
 
-    ``notes`` are the connections that do not end at the FPGA.
+    ``pack_out`` is high while the chip is known to see no pack. ``shown`` has what is measured, for the status line,
+    and ``notes`` the connections that do not end at the FPGA.
     """
 
     speedup = 1
 
-    def __init__(self, build: Build, clock_hz: float, *, external: Sequence[str] = ()) -> None:
+    def __init__(self, build: Build, *, external: Sequence[str] = ()) -> None:
         self.build = build
-        self.clock_hz = clock_hz
-        self.twin = Twin(build.core(), build.analog(), external=external)
-        self.millisecond = Signal()
+        self.twin = Twin(build.core(), build.analog(), external=[*external, *build.straps])
+        self.tick = Signal()
+        self.tenth = Signal()
         self.trusted = Signal()
-        self._held = Signal()
+        self.doubt = Signal(Hold, init=Hold.STARTING)
+        self.pack_out = Signal()
+        self.in_reset = Signal()
+        self.shown: dict[str, Value] = {}
         self.wires: list[Wire] = []
         self.notes: list[tuple[str, str]] = []
+
+    def sensed(self, comparator: str) -> Signal:
+        return self.twin.core.synchronizer.stages[comparator][1]
+
+    def sees_no_pack(self) -> Value:
+        hooks = self.build.hooks
+        return Cat(self.sensed(name) != (name in hooks.high_to_charge) for name in hooks.no_pack).any()
 
     def elaborate(self, platform: Any) -> Module:
         """The twin with its fixed inputs. What a subclass then assigns to them wins."""
         m = Module()
-        m.submodules.twin = ResetInserter(self._held)(self.twin)
+        m.submodules.twin = ResetInserter(self.in_reset)(self.twin)
         inputs = vars(self.twin) | self.twin.analog.thresholds.offsets
-        m.d.comb += [inputs[name].eq(code) for name, code in self.build.fixed.items()]
+        m.d.comb += [inputs[name].eq(code) for name, code in {**self.build.fixed, **self.build.straps}.items()]
+        m.d.comb += self.twin.tick.eq(self.tick)
         return m
 
 
-class Ads1115Source(Source):
-    """The analog section runs on the FPGA, and its pins follow the ADC.
+class AdcSource(Source):
+    """The analog section runs on the FPGA, and its pins follow the readings that ``scanner`` hands over.
 
-    The battery is read every 4 ms, so several readings of it fall inside any chip's current-off window.
+    While they are not trusted the chip's oscillator stands still, so it neither times a charge that is held off nor
+    judges stale readings. A pack that has rested meanwhile would show a false -dV, so the chip then starts an
+    unfinished fast charge afresh. It does so once for a pack, since that also clears its timer.
     """
 
+    def __init__(self, build: Build, scanner: Any) -> None:
+        super().__init__(build)
+        self.scanner = scanner
+        self.readings = Readings(build.channels, window_v=build.window_v, average_battery=not build.hooks.integrates)
+        self.shown = dict(self.readings.levels)
+        self.restarted = Signal()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = super().elaborate(platform)
+        m.submodules.scanner = scanner = self.scanner
+        m.submodules.readings = readings = self.readings
+        for name in ("code", "channel", "fresh", "failed"):
+            m.d.comb += getattr(readings, name).eq(getattr(scanner, name))
+        for channel in self.build.channels:
+            for pin in (channel.pin, *channel.also):
+                m.d.comb += getattr(self.twin, pin).eq(readings.levels[channel.pin])
+
+        primed = Signal()  # Until every pin has a reading, the chip must not see them.
+        begun = Signal()  # The first slots fail as a matter of course, since the ADC has no configuration yet.
+        m.d.sync += [primed.eq(primed | self.trusted), begun.eq(begun | self.trusted | self.tenth)]
+        m.d.comb += [
+            self.trusted.eq(readings.whole),
+            self.doubt.eq(Mux(begun, scanner.fault, Hold.STARTING)),
+            self.pack_out.eq(self.trusted & primed & self.sees_no_pack()),
+            self.in_reset.eq(~primed),
+            self.twin.tick.eq(self.tick & self.trusted & primed),
+        ]
+
+        outage = Signal(range(_RELAXED_TENTHS))
+        with m.If(self.trusted):
+            m.d.sync += outage.eq(0)
+        with m.Elif(self.tenth):
+            m.d.sync += outage.eq(outage + 1)
+            with m.If((outage == _RELAXED_TENTHS - 1) & (self.twin.core.phase == Phase.FAST) & ~self.restarted):
+                m.d.sync += [primed.eq(0), self.restarted.eq(1)]
+        with m.If(self.pack_out & (self.twin.core.phase != Phase.OFF)):
+            m.d.sync += self.restarted.eq(0)
+        return m
+
+
+class Ads1115Source(AdcSource):
     def __init__(self, build: Build, clock_hz: float) -> None:
-        super().__init__(build, clock_hz)
-        self._scanner = Ads1115Scanner(clock_hz=clock_hz, channels=len(build.channels))
-        bus = self._scanner.bus
+        super().__init__(build, Ads1115Scanner(clock_hz=clock_hz, channels=len(build.channels)))
+        bus = self.scanner.bus
         self.wires = [
             Wire("scl", "ADS1115 SCL, with 4.7 k to 3.3 V", bus.scl_i, bus.scl_o),
             Wire("sda", "ADS1115 SDA, with 4.7 k to 3.3 V", bus.sda_i, bus.sda_o),
@@ -92,26 +156,6 @@ class Ads1115Source(Source):
             self.notes.append((f"ADS1115 A{index}", f"{channel.pin}{ratio}: {channel.wiring}"))
         self.notes.append(("ADS1115 inputs", "Each needs protection: `nickeltwin design CHIP --board BOARD` has it"))
 
-    def elaborate(self, platform: Any) -> Module:
-        primed = Signal()  # Until every pin has a reading, the chip must not see them.
-        m = super().elaborate(platform)
-        m.d.comb += self._held.eq(~primed)
-        m.submodules.scanner = scanner = self._scanner
-        m.d.comb += [scanner.millisecond.eq(self.millisecond), self.trusted.eq(scanner.healthy)]
-        m.d.sync += primed.eq(primed | scanner.healthy)
-        guard_bits = 8
-        scaled = Signal(signed(20))
-        m.d.sync += scaled.eq(scanner.code * volts(VOLTS_PER_CODE * 2**guard_bits) >> guard_bits)
-        for index, channel in enumerate(self.build.channels):
-            level = Signal(VOLTS, name=channel.pin)
-            with m.If(scanner.fresh & (scanner.channel == index)):
-                m.d.sync += level.eq(scaled * channel.attenuation)
-            m.d.comb += [getattr(self.twin, pin).eq(level) for pin in (channel.pin, *channel.also)]
-            if channel.senses == "supply":
-                for pin, share in self.build.floating.items():
-                    m.d.comb += getattr(self.twin, pin).eq(level * round(4 * share) >> 2)
-        return m
-
 
 class ComparatorSource(Source):
     """Real comparators drive the core. Of the analog section, only the straps and any timer oscillator remain.
@@ -121,17 +165,24 @@ class ComparatorSource(Source):
 
     def __init__(self, build: Build, clock_hz: float) -> None:
         ports = for_ports(build.core()).ports
-        super().__init__(build, clock_hz, external=[port.name for port in ports if port.role is Role.COMPARATOR])
+        super().__init__(build, external=[port.name for port in ports if port.role is Role.COMPARATOR])
         self._streams: dict[str, Bitstream] = {}
         for port in ports:
             if port.role is Role.COMPARATOR:
-                self.wires.append(Wire(port.name, f"High when {port.description}", i=getattr(self.twin, port.name)))
+                spare = "3.3 V" if port.name in build.hooks.high_to_charge else "ground"
+                unused = "" if port.name in build.hooks.converters else f". Unused, tie it to {spare}"
+                connect = f"High when {port.description}{unused}"
+                self.wires.append(Wire(port.name, connect, i=getattr(self.twin, port.name)))
+                self.shown[port.name] = self.sensed(port.name)
             elif port.role is Role.CONVERTER and port.width == 1:
                 self.wires.append(Wire(port.name, port.description, o=getattr(self.twin, port.name)))
             elif port.role is Role.CONVERTER:
-                self._streams[port.name] = dac = Bitstream(width=port.width)
+                settle_s = build.hooks.dac_settle_ticks / build.oscillator_hz
+                dac = Bitstream.for_switch(width=port.width, clock_hz=clock_hz, settle_s=settle_s)
+                self._streams[port.name] = dac
                 full_scale_v = build.hooks.volts_per_count * 2**port.width
-                connect = f"Switches an RC filter between ground and a {full_scale_v:.4g} V reference"
+                poles = f"two RC poles of {1e3 * settle_s / TIME_CONSTANTS:.2g} ms each"
+                connect = f"Switches {poles} between ground and a {full_scale_v:.4g} V reference"
                 self.wires.append(Wire(port.name, connect, o=dac.stream))
 
     def elaborate(self, platform: Any) -> Module:
@@ -140,11 +191,12 @@ class ComparatorSource(Source):
         for name, dac in self._streams.items():
             m.submodules[name] = dac
             m.d.comb += dac.code.eq(getattr(self.twin, name))
-        levels = Cat(core.synchronizer.stages[name][1] for name in self.build.hooks.converters)
+        levels = Cat(map(self.sensed, self.build.hooks.converters))
         seen = Signal(2 * len(levels))
         m.d.sync += seen.eq(seen | Cat(levels, ~levels))
         with m.If(core.sampled):
-            m.d.sync += [self.trusted.eq(seen.all()), seen.eq(0)]
+            m.d.sync += [self.trusted.eq(seen.all()), self.doubt.eq(Hold.COMPARATOR), seen.eq(0)]
+        m.d.comb += self.pack_out.eq(self.sees_no_pack())
         return m
 
 
@@ -154,8 +206,10 @@ class DemoSource(Source):
     _POINTS = 256
 
     def __init__(self, build: Build, clock_hz: float) -> None:
-        super().__init__(build, clock_hz)
+        super().__init__(build)
+        self._clock_hz = clock_hz
         self.speedup = build.hooks.demo.speedup
+        self.shown = {channel.pin: getattr(self.twin, channel.pin) for channel in build.channels[:1]}
 
     def elaborate(self, platform: Any) -> Module:
         m = super().elaborate(platform)
@@ -168,12 +222,12 @@ class DemoSource(Source):
         # The curve is in the chip's nominal time, so it follows an oscillator that a setting has moved.
         scale = self.build.oscillator_hz / self.twin.core.ports[0].hz
         rate_hz = self._POINTS / (spans * demo.step_s) * demo.speedup * scale
-        m.submodules.pace = pace = Ticker(rate_hz=rate_hz, clock_hz=self.clock_hz)
+        m.submodules.pace = pace = Ticker(rate_hz=rate_hz, clock_hz=self._clock_hz)
         m.submodules.curve = curve = memory.Memory(shape=VOLTS, depth=self._POINTS, init=levels)
         port = curve.read_port()
         with m.If(pace.tick & ~port.addr.all()):
             m.d.sync += port.addr.eq(port.addr + 1)
-        m.d.comb += getattr(self.twin, self.build.channels[0].pin).eq(port.data)
+        m.d.comb += [getattr(self.twin, self.build.channels[0].pin).eq(port.data), self.doubt.eq(Hold.DEMO)]
         return m
 
 

@@ -6,27 +6,48 @@ from amaranth.hdl import Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+TENTH_HZ = 10
+PACK_OUT_TENTHS = 100
+
 
 class Guard(wiring.Component):
-    """Raises ``tripped`` once ``charging`` has been high for ``limit_s`` in all, and holds it until reset.
+    """Raises ``tripped`` once one pack has been charged for ``limit_s``, and holds it until reset.
 
-    A faithful core can charge for ever: the U2402B has no timer, and a loose contact restarts the others'.
+    ``count`` is the tenths of a second in which ``charging`` was high at all. It begins anew after 10 s of ``pack_out``
+    with no charging, which a loose contact does not last. A faithful core can charge for ever: the U2402B has no
+    timer, and a loose contact restarts the others'.
     """
 
-    millisecond: Signal
+    tenth: Signal
     charging: Signal
+    pack_out: Signal
     tripped: Signal
+    count: Signal
 
     def __init__(self, *, limit_s: float) -> None:
-        if not limit_s >= 0.001:
-            raise ValueError(f"limit_s must be at least a millisecond, not {limit_s}")
-        self._limit_ms = round(limit_s * 1000)
-        super().__init__({"millisecond": In(1), "charging": In(1), "tripped": Out(1)})
+        if not limit_s >= 1 / TENTH_HZ:
+            raise ValueError(f"limit_s must be at least a tenth of a second, not {limit_s}")
+        self.limit = round(limit_s * TENTH_HZ)
+        self.charged = Signal()
+        self.out_for = Signal(range(PACK_OUT_TENTHS + 1))
+        inputs = dict.fromkeys(("tenth", "charging", "pack_out"), In(1))
+        super().__init__(inputs | {"tripped": Out(1), "count": Out(range(self.limit + 1))})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        left_ms = Signal(range(-1, self._limit_ms), init=self._limit_ms - 1)
-        m.d.comb += self.tripped.eq(left_ms[-1])
-        with m.If(self.millisecond & self.charging & ~self.tripped):
-            m.d.sync += left_ms.eq(left_ms - 1)
+        left = Signal(range(-1, self.limit), init=self.limit - 1)  # Down, so that its sign is the trip.
+        m.d.comb += [self.tripped.eq(left[-1]), self.count.eq(self.limit - 1 - left)]
+        m.d.sync += self.charged.eq((self.charged | self.charging) & ~self.tenth)
+
+        gone = self.out_for == PACK_OUT_TENTHS
+        with m.If(~self.pack_out | self.charging):
+            m.d.sync += self.out_for.eq(0)
+        with m.Elif(self.tenth & ~gone):
+            m.d.sync += self.out_for.eq(self.out_for + 1)
+
+        with m.If(~self.tripped):
+            with m.If(gone):
+                m.d.sync += left.eq(left.init)
+            with m.Elif(self.tenth & (self.charged | self.charging)):
+                m.d.sync += left.eq(left - 1)
         return m

@@ -7,7 +7,6 @@ from amaranth.lib import memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..rtl.status import Phase, StopReason
-from .uart import UartTransmitter
 
 COLUMNS = ("time_s", "voltage_V", "phase", "stop_reason")
 _TIME_DIGITS = 8  # in tenths of a second: 115 days
@@ -42,7 +41,8 @@ class Telemetry(wiring.Component):
     """Sends lines such as `0003912.4,06.213,trickle,neg_dv`, with the last ``reading`` in volts of the pack.
 
     ``tenth`` strobes ten times in each second of the chip's time. What happens while a line is being made goes into
-    the next one.
+    the next one. While ``repeat`` is high, there is a line each second too. None begins while ``wait`` is high. It
+    offers ``data`` while ``valid`` is high, until ``ready``.
     """
 
     tenth: Signal
@@ -50,17 +50,23 @@ class Telemetry(wiring.Component):
     sampled: Signal
     phase: Signal
     stop_reason: Signal
-    tx: Signal
+    repeat: Signal
+    wait: Signal
+    ready: Signal
+    busy: Signal
+    data: Signal
+    valid: Signal
 
-    def __init__(self, *, clock_hz: float, reading_bits: int, volts_per_count: float) -> None:
-        self._clock_hz = clock_hz
+    def __init__(self, *, reading_bits: int, volts_per_count: float) -> None:
         self._counts_per_mv = round(0.001 / volts_per_count * 2**_FRACTION_BITS)
-        inputs = {"tenth": In(1), "reading": In(reading_bits), "sampled": In(1), "phase": In(4), "stop_reason": In(4)}
-        super().__init__(inputs | {"tx": Out(1, init=1)})  # pyright: ignore[reportCallIssue]
+        super().__init__(
+            dict.fromkeys(("tenth", "sampled", "repeat", "wait", "ready"), In(1))
+            | {"reading": In(reading_bits), "phase": In(4), "stop_reason": In(4)}
+            | {"busy": Out(1), "data": Out(7), "valid": Out(1)}
+        )
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        m.submodules.uart = uart = UartTransmitter(clock_hz=self._clock_hz)
         m.submodules.names = names = memory.Memory(shape=7, depth=2 * 16 * _NAME_BYTES, init=_names())
         name_port = names.read_port()
         last_reading = Signal.like(self.reading)
@@ -71,10 +77,10 @@ class Telemetry(wiring.Component):
         remainder = Signal(signed(len(self.reading) + _FRACTION_BITS + 1))
         position = Signal(range(_NAME_BYTES))
         of_reason = Signal()
-        sent = uart.valid & uart.ready
+        sent = self.valid & self.ready
 
         with m.FSM() as line:
-            with m.State("idle"), m.If(due | (self.phase != phase)):
+            with m.State("idle"), m.If((due | (self.phase != phase)) & ~self.wait):
                 m.d.sync += [due.eq(0), phase.eq(self.phase), reason.eq(self.stop_reason)]
                 m.d.sync += remainder.eq(last_reading << _FRACTION_BITS)
                 m.next = "scale"
@@ -83,7 +89,7 @@ class Telemetry(wiring.Component):
                 with m.If(remainder[-1]):
                     m.next = "numbers"
             with m.State("numbers"):
-                m.d.comb += uart.valid.eq(1)
+                m.d.comb += self.valid.eq(1)
                 with m.If(sent):
                     m.d.sync += position.eq(position + 1)
                     with m.If(position == _TIME_DIGITS + _VOLTAGE_DIGITS + 3):
@@ -92,8 +98,8 @@ class Telemetry(wiring.Component):
             with m.State("fetch"):
                 m.next = "names"
             with m.State("names"):
-                m.d.comb += uart.valid.eq(name_port.data.any())
-                with m.If(~uart.valid):
+                m.d.comb += self.valid.eq(name_port.data.any())
+                with m.If(~self.valid):
                     m.d.sync += [position.eq(0), of_reason.eq(~of_reason)]
                     with m.If(of_reason):
                         m.next = "idle"
@@ -109,6 +115,8 @@ class Telemetry(wiring.Component):
         sending_numbers = line.ongoing("numbers")
         m.d.sync += tenth_owed.eq(self.tenth | (tenth_owed & sending_numbers))
         time = _decimal_counter(m, "time", _TIME_DIGITS, count=tenth_owed & ~sending_numbers)
+        with m.If(self.repeat & self.tenth & (time[-1] == 0)):
+            m.d.sync += due.eq(1)
         subtracted = Signal()  # A clock late, so that the subtraction which overshoots is not counted.
         m.d.sync += subtracted.eq(line.ongoing("scale") & ~remainder[-1])
         counting = subtracted & ~remainder[-1]
@@ -120,7 +128,7 @@ class Telemetry(wiring.Component):
         numbers = Array(text(*time[:-1], ".", time[-1], ",", *voltage[:-3], ".", *voltage[-3:], ","))
         m.d.comb += [
             name_port.addr.eq(Cat(position, Mux(of_reason, reason, phase), of_reason)),
-            uart.data.eq(Mux(sending_numbers, numbers[position], name_port.data)),
-            self.tx.eq(uart.tx),
+            self.data.eq(Mux(sending_numbers, numbers[position], name_port.data)),
+            self.busy.eq(~line.ongoing("idle")),
         ]
         return m

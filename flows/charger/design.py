@@ -17,7 +17,8 @@ from ...sim.bench.source import RESTING_CELL_V, shortfall
 from ...sim.bench.worksheet import Worksheet
 from ...sim.chips import get_chip
 from ...sim.jobs.design import PARTS_FILE, Design, circuit_to_design, pack_and_rate, write_rows
-from ..fpga.build import Connection, measured_channels
+from ..fpga.build import Connection
+from ..fpga.fitting import measured_channels
 from . import catalogue, sensing, source
 from .description import Component, Description
 from .source import Supply

@@ -1,14 +1,13 @@
 """`build`: a chip on an FPGA board, from RTL to bitstream."""
 
 import json
-import math
 import os
 import re
 import shutil
 import subprocess
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -18,21 +17,16 @@ from ...base import tools
 from ...base.errors import InputError, ToolError, in_range, unknown
 from ...base.files import PathLike, new_files
 from ...boards.catalog import BOARDS, Board
-from ...boards.front_ends import FRONT_ENDS, Build
+from ...boards.front_ends import FRONT_ENDS
 from ...boards.pads import Pads
 from ...boards.top import BoardTop
-from ...rtl.front_end import Channel
-from ...rtl.volts import volts
 from ...sim.battery import Battery
-from ...sim.bench.chip import Chip
-from ...sim.bench.circuit import Application, Circuit
-from ...sim.bench.parts import spelled, standard
+from ...sim.bench.circuit import Application
 from ...sim.bench.settings import Settings
-from ...sim.bench.straps import fixed_codes
 from ...sim.chips import get_chip
+from .fitting import board_build, board_name, guard_minutes
 
 _MOST_V = 34  # The highest that any front end is made for.
-_GUARD_CHARGES = 2.5  # The default guard, in nominal charge times: beyond each chip's advised timer and its top-off.
 
 
 @dataclass(frozen=True)
@@ -127,14 +121,12 @@ def build(
     The bitstream serves any ``supply`` at which the chip works, and one at which it does not is refused.
     ``guard_min`` is the total charging time after which the board holds the charge off until it is reset.
     """
-    described, board = get_chip(chip), board.lower()
-    if board not in BOARDS:
-        raise unknown("board", board, BOARDS)
+    described, board = get_chip(chip), board_name(board)
     if front_end not in FRONT_ENDS:
         raise unknown("front end", front_end, FRONT_ENDS)
     pack = Battery.of({"cells": cells, "chemistry": chemistry})
     rate_c = in_range("rate", 1.0 if rate is None else rate, 0.01, 10, "C")
-    guard = _GUARD_CHARGES * 60 / rate_c if guard_min is None else in_range("guard_min", guard_min, 0.01, 20_000)
+    guard = guard_minutes(guard_min, rate_c)
     # The demo has no battery to suit, so its settings are those of the bare chip.
     suited = None if front_end == "demo" and rate is None else rate_c
     supply_v = None if supply is None else in_range("supply", supply, described.circuit.SUPPLY_V[0], _MOST_V, "V")
@@ -176,26 +168,6 @@ def build(
         guard_min=guard,
         wiring=wiring(top, BOARDS[board]),
         programmed=program,
-    )
-
-
-def measured_channels(chip: Chip, circuit: Circuit) -> list[Channel]:
-    """The ADC reads only the pins that this circuit lets follow the battery or the supply."""
-    sensed = set(circuit.sense(1.3, 25.0, circuit.supply_v, None)) - set(circuit.missing_pins)
-    return [channel for channel in chip.front_end.channels if channel.pin in sensed]
-
-
-def board_build(chip: Chip, circuit: Circuit, guard_s: float) -> Build:
-    channels = measured_channels(chip, circuit)
-    if network := getattr(circuit, "network", None):  # The MC33340 drives a current into its thermistor instead.
-        ohms = {"upper": network.upper_ohms, "across": network.across_ohms}
-        values = {name: spelled(standard(exact), "ohm") for name, exact in ohms.items() if math.isfinite(exact)}
-        channels = [replace(channel, wiring=channel.wiring.format(**values)) for channel in channels]
-    fixed = fixed_codes(chip, circuit) | {name: volts(offset) for name, offset in circuit.offsets().items() if offset}
-    left_open = {name for name, level in circuit.straps().items() if level is None}
-    floating = {pin.name: pin.of_supply for pin in chip.pins if pin.name in left_open and pin.of_supply}
-    return Build(
-        chip.core, chip.analog, chip.front_end, channels, fixed, circuit.clock_hz, circuit.divider, guard_s, floating
     )
 
 

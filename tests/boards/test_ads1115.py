@@ -8,7 +8,7 @@ from nickeltwin.flows.verilog.writer import to_rtlil, to_verilog
 
 # Each chip in its own test mode: how to build it, the volts at the ADC, the pack's volts, and the bench's times.
 CASES = {
-    "mc33340": ({"t1": -0.1}, "1.6 1.0 0", 1.59 / 0.2868, {"HAS_BREAK": 1, "FALL_MS": 60, "GUARD_WAIT_MS": 450}, 100),
+    "mc33340": ({"test": 1}, "1.6 1.0 0", 1.59 / 0.2868, {"HAS_BREAK": 1, "FALL_MS": 60, "GUARD_WAIT_MS": 450}, 100),
     "sc1766": (
         {"settings": {"mode": "test"}},
         "1.4 2.08 1.3",

@@ -1,0 +1,56 @@
+import pytest
+
+from nickeltwin.boards.guard import Guard
+
+
+async def spend(context, guard, seconds, **inputs):
+    for name in ("charging", "pack_out"):
+        context.set(getattr(guard, name), inputs.get(name, 0))
+    for _ in range(round(10 * seconds)):
+        for tenth in (0, 1):
+            context.set(guard.tenth, tenth)
+            await context.tick()
+    context.set(guard.tenth, 0)
+    await context.tick()
+
+
+@pytest.mark.parametrize(
+    ("absences_s", "inputs", "count"),
+    [((10,), {}, 0), ((9.8,), {}, 400), ((6, 6), {}, 400), ((12,), {"charging": 1}, 520)],
+    ids=["10 s", "less", "twice", "with an enable"],
+)
+def test_the_count_begins_anew_only_after_10_s_without_a_pack(absences_s, inputs, count, bench):
+    guard = Guard(limit_s=60)
+
+    async def run(context):
+        await spend(context, guard, 39.9, charging=1)
+        for seconds in absences_s:
+            await spend(context, guard, 1)
+            await spend(context, guard, seconds, pack_out=1, **inputs)
+        assert context.get(guard.count) == pytest.approx(count, abs=1)
+
+    bench(guard, run)
+
+
+def test_it_trips_at_its_limit_and_a_new_pack_does_not_clear_that(bench):
+    guard = Guard(limit_s=6)
+
+    async def run(context):
+        await spend(context, guard, 5.9, charging=1)
+        assert not context.get(guard.tripped)
+        await spend(context, guard, 0.1, charging=1)
+        await spend(context, guard, 30, pack_out=1)
+        assert (context.get(guard.tripped), context.get(guard.count)) == (1, 60)
+
+    bench(guard, run)
+
+
+def test_a_pulse_between_two_strobes_counts(bench):
+    guard = Guard(limit_s=6)
+
+    async def run(context):
+        await spend(context, guard, 0, charging=1)
+        await spend(context, guard, 1)
+        assert context.get(guard.count) == 1
+
+    bench(guard, run)
