@@ -2,19 +2,20 @@
 
 from typing import Any
 
-from amaranth.hdl import Cat, Elaboratable, Module, Signal
+from amaranth.hdl import Cat, Elaboratable, Module, Mux, Signal
 
 from .clocking import Ticker
 from .controller import Controller
 from .front_ends import FRONT_ENDS, Build, Wire
 from .guard import TENTH_HZ
 from .hold import Hold
+from .status import StatusLine
 from .telemetry import Telemetry
 from .uart import UartTransmitter
 
 
 class BoardTop(Elaboratable):
-    """The controller with its clocks, and what it tells the user.
+    """The controller with its clocks, and what it tells the user. A small FPGA can do without the ``status`` line.
 
     ``leds`` are high to light: the chip's two indicators, then "held off by the board", then "the core is charging".
     """
@@ -55,5 +56,19 @@ class BoardTop(Elaboratable):
             uart.valid.eq(telemetry.valid),
             self.tx.eq(uart.tx),
             self.leds.eq(Cat(*indicators, controller.hold != Hold.NO, core.charging)),
+        ]
+        if not self._status:  # Or a board with no ADC would say nothing to a monitor that starts late.
+            m.d.comb += telemetry.repeat.eq((controller.hold != Hold.NO) & (controller.hold != Hold.DEMO))
+            return m
+
+        m.submodules.seconds = seconds = Ticker(rate_hz=1, clock_hz=clock_hz)
+        m.submodules.status = status = StatusLine(controller, self._front_end)
+        m.d.comb += [
+            status.due.eq(seconds.tick),
+            status.wait.eq(telemetry.busy),
+            status.ready.eq(uart.ready),
+            telemetry.wait.eq(status.busy),
+            uart.data.eq(Mux(telemetry.busy, telemetry.data, status.data)),
+            uart.valid.eq(telemetry.valid | status.valid),
         ]
         return m

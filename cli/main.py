@@ -9,7 +9,7 @@ import typer
 from typer.core import TyperGroup
 
 from ..base.errors import InputError, ToolError
-from . import designing, hardware, inspecting, running, studying
+from . import designing, hardware, inspecting, running, studying, watching
 
 _GROUPS = {
     "Run a twin": (running.simulate, running.replay, running.drive),
@@ -17,7 +17,7 @@ _GROUPS = {
     "Study batteries": (studying.fit, studying.sweep),
     "Design a charger": (designing.design,),
     "Take a core to an ASIC": (hardware.export, hardware.gatesim, hardware.prove, hardware.review),
-    "Put one on an FPGA": (hardware.build, hardware.monitor),
+    "Put one on an FPGA": (hardware.build, watching.monitor),
 }
 
 
