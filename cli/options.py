@@ -42,6 +42,9 @@ Noise = Annotated[float | None, Option(metavar="MV", help="Noise on each sample,
 Seed = Annotated[int | None, Option(metavar="N", help="Makes the randomness repeatable. [default: 0]")]
 Duration = Annotated[float | None, Option(metavar="S", help="How long to run.")]
 Supply = Annotated[float | None, Option(metavar="V", help="The input supply. [default: enough for the pack]")]
+GuardMin = Annotated[
+    float | None, Option(metavar="MIN", help="How long the board lets one pack charge. [default: 150 at 1C]")
+]
 BatteryFile = Annotated[Path | None, Option(metavar="FILE", help="A battery file, such as `fit` writes.")]
 ScenarioName = Annotated[
     str | None, Option(metavar="NAME|FILE", help="A field case; `nickeltwin scenarios` lists them.")

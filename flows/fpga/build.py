@@ -4,14 +4,11 @@ import json
 import os
 import re
 import shutil
-import subprocess
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-
-from amaranth.build.run import LocalBuildProducts
 
 from ...base import tools
 from ...base.errors import InputError, ToolError, in_range, unknown
@@ -25,8 +22,13 @@ from ...sim.bench.circuit import Application
 from ...sim.bench.settings import Settings
 from ...sim.chips import get_chip
 from .fitting import board_build, board_name, guard_minutes
+from .programming import load
 
 _MOST_V = 34  # The highest that any front end is made for.
+
+
+class _NoRoom(ToolError):
+    """The design is too large for the FPGA."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ class Connection:
 
 @dataclass(frozen=True)
 class Bitstream:
-    """``logic_cells`` counts the whole design, guard and telemetry too."""
+    """``logic_cells`` counts the whole design. ``status_line`` says if there was room for it."""
 
     chip: str
     board: str
@@ -100,6 +102,8 @@ class Bitstream:
     guard_min: float
     wiring: list[Connection]
     programmed: bool
+    flashed: bool = False
+    status_line: bool = False
 
 
 def build(
@@ -115,11 +119,13 @@ def build(
     settings: Settings | None = None,
     output: PathLike | None = None,
     program: bool = False,
+    flash: bool = False,
 ) -> Bitstream:
     """Builds for a pack of ``cells`` charged at ``rate`` (1C by default), which guide the settings that are left out.
 
     The bitstream serves any ``supply`` at which the chip works, and one at which it does not is refused.
-    ``guard_min`` is the total charging time after which the board holds the charge off until it is reset.
+    ``guard_min`` is one pack's charging time, after which the board holds the charge off until it is reset. ``program``
+    loads the board, and ``flash`` does so in a way that survives a loss of power.
     """
     described, board = get_chip(chip), board_name(board)
     if front_end not in FRONT_ENDS:
@@ -135,24 +141,33 @@ def build(
     platform, family = BOARDS[board].new_platform(), _FAMILIES[BOARDS[board].family]
     clock_hz = platform.default_clk_frequency
     commands = [locate(command(platform).split()) for command in (family.place, family.pack)]
-    try:
-        top = BoardTop(board_build(described, circuit, guard * 60), front_end, clock_hz)
-        plan = platform.prepare(Pads(top, BOARDS[board]), "top")
-    except ValueError as error:
-        raise InputError(f"the {described.title} cannot go on the {board} with these settings: {error}") from None
-
-    name = f"{described.name}-{board}-{front_end}"
+    fitted = board_build(described, circuit, guard * 60)
+    name, what = f"{described.name}-{board}-{front_end}", f"the {described.title} on the {board}"
     folder = Path("build", "fpga", name) if output is None else Path(output)
-    with new_files(folder) as draft, tempfile.TemporaryDirectory() as scratch:
-        work = Path(scratch)
-        plan.extract(work)
-        tools.yosys((work / "top.ys").read_text(), work)
-        used, available, fmax_mhz = _place(commands[0], work, family, clock_hz, f"the {described.title} on the {board}")
-        tools.run(commands[1], work)
-        shutil.copy(work / f"top{family.suffix}", draft / f"{name}{family.suffix}")
-        shutil.copy(work / "nextpnr.log", draft / f"{name}.log")
-    if program:
-        _program(platform, folder, name)
+
+    def implement(draft: Path, *, status: bool) -> tuple[BoardTop, int, int, float]:
+        try:
+            top = BoardTop(fitted, front_end, clock_hz, status=status)
+            plan = BOARDS[board].new_platform().prepare(Pads(top, BOARDS[board]), "top")
+        except ValueError as error:
+            raise InputError(f"the {described.title} cannot go on the {board} with these settings: {error}") from None
+        with tempfile.TemporaryDirectory() as scratch:
+            work = Path(scratch)
+            plan.extract(work)
+            tools.yosys((work / "top.ys").read_text(), work)
+            placed = _place(commands[0], work, family, clock_hz, what)
+            tools.run(commands[1], work)
+            shutil.copy(work / f"top{family.suffix}", draft / f"{name}{family.suffix}")
+            shutil.copy(work / "nextpnr.log", draft / f"{name}.log")
+        return top, *placed
+
+    with new_files(folder) as draft:
+        try:
+            top, used, available, fmax_mhz = implement(draft, status=(has_status := True))
+        except _NoRoom:
+            top, used, available, fmax_mhz = implement(draft, status=(has_status := False))
+    if program or flash:
+        load(BOARDS[board], folder / f"{name}{family.suffix}", flash=flash)
     return Bitstream(
         chip=described.name,
         board=board,
@@ -167,7 +182,9 @@ def build(
         oscillator_error_ppm=top.oscillator.error_ppm,
         guard_min=guard,
         wiring=wiring(top, BOARDS[board]),
-        programmed=program,
+        programmed=program or flash,
+        flashed=flash or (program and BOARDS[board].program == BOARDS[board].flash),
+        status_line=has_status,
     )
 
 
@@ -197,21 +214,12 @@ def _place(command: list[str], work: Path, family: Family, clock_hz: float, what
         for kind, used, available in re.findall(r"(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", done.stdout):
             if int(used) > int(available):
                 cure = "Use a larger board, or --front-end comparators"
-                raise ToolError(f"{what} does not fit: it needs {used} of the {available} {kind} cells. {cure}")
-        raise ToolError(f"placing and routing {what} failed: {tools.complaint(done.stdout)}")
+                raise _NoRoom(f"{what} does not fit: it needs {used} of the {available} {kind} cells. {cure}")
+        # A design just under the count can fail too, as the cells of a block share their control signals.
+        raise _NoRoom(f"placing and routing {what} failed: {tools.complaint(done.stdout)}")
     report = json.loads((work / "report.json").read_text())
     fmax_mhz = min(clock["achieved"] for clock in report["fmax"].values())
     if fmax_mhz < clock_hz / 1e6:
         raise ToolError(f"{what} misses timing: it reaches {fmax_mhz:.1f} MHz, and the clock is {clock_hz / 1e6:g} MHz")
     cells = report["utilization"][family.logic_cell]
     return cells["used"], cells["available"], fmax_mhz
-
-
-def _program(platform: Any, folder: Path, name: str) -> None:
-    try:
-        with tools.diverted(1, 2):  # The programmer's chatter must not land in a JSON document.
-            platform.toolchain_program(LocalBuildProducts(folder), name)
-    except FileNotFoundError as error:
-        raise ToolError(f"the bitstream is in {folder}, but {error.filename} was not found: install it") from None
-    except (OSError, subprocess.CalledProcessError):
-        raise ToolError(f"the bitstream is in {folder}, but programming failed: is the board plugged in?") from None
