@@ -1,19 +1,18 @@
-"""`export`, `gatesim`, `prove`, `review`, `build` and `monitor`."""
+"""`export`, `gatesim`, `prove`, `review` and `build`."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Argument, Exit, Option
+from typer import Exit, Option
 
 from ..base.durations import spoken
 from ..base.errors import InputError
 from ..base.parallel import run_each
 from . import options as o
-from .output import plain, print_json, print_results, progress_bar, remarks, say, table, verdict
-from .words import REASONS, settings_line
+from .output import print_results, progress_bar, remarks, say, table, verdict
+from .words import settings_line
 
 
 def _for_each(
@@ -87,7 +86,15 @@ def gatesim(
     _for_each(chip, partial(flows.gatesim, liberty=liberty, simulator=simulator), output, tell, as_json)
 
 
-def prove(chip: o.ChipName, liberty: o.Liberty = None, output: o.Folder = None, as_json: o.Json = False) -> None:
+def prove(
+    chip: o.ChipName,
+    liberty: o.Liberty = None,
+    board: Annotated[
+        str | None, Option(metavar="BOARD", help="Prove that FPGA board's design around the core.")
+    ] = None,
+    output: o.Folder = None,
+    as_json: o.Json = False,
+) -> None:
     """The safety proofs. Exits 1 on a failure."""
     from .. import flows
 
@@ -98,7 +105,7 @@ def prove(chip: o.ChipName, liberty: o.Liberty = None, output: o.Folder = None, 
             print(f"Counterexample to {proof.name!r}: {proof.vcd}")
         print()
 
-    _for_each(chip, partial(flows.prove, liberty=liberty), output, tell, as_json)
+    _for_each(chip, partial(flows.prove, liberty=liberty, board=board), output, tell, as_json)
 
 
 def review(chip: o.ChipName, liberty: o.Liberty = None, output: o.Folder = None, as_json: o.Json = False) -> None:
@@ -124,11 +131,10 @@ def build(
     chemistry: o.Chemistry = None,
     rate: o.Rate = None,
     supply: o.Supply = None,
-    guard_min: Annotated[
-        float | None, Option(metavar="MIN", help="Total charging time that the board allows. [default: 150 at 1C]")
-    ] = None,
+    guard_min: o.GuardMin = None,
     settings: o.Set = None,
     program: Annotated[bool, Option("--program", help="Load it with the board's usual programmer.")] = False,
+    flash: Annotated[bool, Option("--flash", help="Load it into the flash, to survive a loss of power.")] = False,
     output: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
@@ -136,12 +142,15 @@ def build(
     from .. import flows
 
     def tell(result: Any) -> None:
-        print(f"Built {result.bitstream}" + (" and programmed the board" if result.programmed else ""))
+        loaded = " and programmed the board" + ("'s flash" if result.flashed else ", until it loses power")
+        print(f"Built {result.bitstream}" + (loaded if result.programmed else ""))
+        no_room = "left out, for lack of room. `monitor` still shows the samples, and that the charge is held off."
         for line in (
             f"Logic: {result.logic_cells} of {result.logic_cells_available} cells.",
             f"Clock: {result.clock_mhz:g} MHz, and timing allows {result.fmax_mhz:.1f} MHz.",
             f"Oscillator: {result.oscillator_hz:.7g} Hz, {result.oscillator_error_ppm:+.1f} ppm, plus the crystal's.",
-            f"Guard: off after {spoken(60 * result.guard_min)} of charging in all.",
+            f"Guard: off after {spoken(60 * result.guard_min)} of charging one pack, until reset or power-off.",
+            f"Status line: {'each second, for `monitor`.' if result.status_line else no_room}",
             f"Settings: {settings_line(result.settings)}.",
         ):
             say(line, indent="  ")
@@ -152,33 +161,8 @@ def build(
         if result.front_end != "demo":
             say("A real charger needs an isolated, current-limited source, its own fuse and a thermal cut-out.")
 
-    if program and chip.lower() == "all":
-        raise InputError("a board holds one chip at a time: name one to use --program")
+    if (program or flash) and chip.lower() == "all":
+        raise InputError(f"a board holds one chip at a time: name one to use {'--flash' if flash else '--program'}")
     job = partial(flows.build, board=board, front_end=front_end, cells=cells, chemistry=chemistry or "nimh", rate=rate)
-    job = partial(job, supply=supply, guard_min=guard_min, program=program)
+    job = partial(job, supply=supply, guard_min=guard_min, program=program, flash=flash)
     _for_each(chip, job, output, tell, as_json, settings=settings)
-
-
-def monitor(
-    port: Annotated[str, Argument(metavar="PORT", help="The board's serial port, such as /dev/ttyUSB1.")],
-    output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The log to append to.")] = Path(
-        "build/monitor.csv"
-    ),
-    duration: Annotated[float | None, Option(metavar="S", help="[default: until Ctrl-C]")] = None,
-    as_json: o.Json = False,
-) -> None:
-    """A board's telemetry, live and to a log that replay reads."""
-    from .. import flows
-
-    count, last = 0, None
-    with suppress(KeyboardInterrupt):
-        for count, last in enumerate(flows.monitor(port, output=output, duration=duration), 1):  # noqa: B007
-            if not as_json:
-                reason = "" if last.phase == "fast" else REASONS.get(last.stop_reason, "")
-                print(
-                    f"{spoken(last.time_s):>10} {last.voltage_v:7.3f} V  {last.phase:<9} {reason}".rstrip(), flush=True
-                )
-    if as_json:
-        print_json({"log": str(output), "samples": count, "last": plain(last)})
-    else:
-        print(f"Added {count} samples to {output}")

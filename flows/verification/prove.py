@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from amaranth.hdl import Cat, ClockDomain, Fragment, Module, Signal, Value
+from amaranth.hdl import ClockDomain, Fragment, Module, Value
 
 from ...base.durations import spoken
+from ...base.errors import InputError
 from ...base.files import PathLike, new_files
 from ...base.tools import yosys
 from ...rtl.twin import Twin
@@ -17,14 +18,14 @@ from ...sim.bench.chip import Chip
 from ...sim.bench.rig import build_rig
 from ...sim.chips import get_chip, get_specification
 from ...sim.verify.properties import common_claims
+from ..fpga.fitting import board_name
 from ..verilog.export import core_rtlil
-from ..verilog.writer import to_rtlil
+from .board_safety import prove_board
 from .crossings import check_crossings
 from .reset import prove_reset
-from .solver import Proof, sections, verdict
+from .solver import Proof, sections, solve, verdict
 from .synthesis import LIBRARY, NETLIST, map_to_gates
 
-_MOST_STEPS = 8  # How far back induction may look. It does not bound the proof: the claims then hold for all time.
 EQUIVALENCE = "The gate netlist is equivalent to the RTL, register for register"
 
 
@@ -35,14 +36,24 @@ class Proofs:
     proofs: list[Proof]
 
 
-def prove(chip: str, *, liberty: PathLike | None = None, output: PathLike | None = None) -> Proofs:
-    """Proves each claim, under the premises in its name, for all time. Counterexamples go to ``output``."""
-    described = get_chip(chip)
-    folder = Path("build", "prove", described.name) if output is None else Path(output)
+def prove(
+    chip: str, *, liberty: PathLike | None = None, board: str | None = None, output: PathLike | None = None
+) -> Proofs:
+    """Proves each claim, under the premises in its name, for all time. Counterexamples go to ``output``.
+
+    With a ``board``, the claims are those of that board's design around the core, with each front end.
+    """
+    described, board = get_chip(chip), None if board is None else board_name(board)
+    if board and liberty is not None:
+        raise InputError("a board's design is proved as RTL, with no cell library: leave out --liberty or --board")
+    name = f"{described.name}-{board}" if board else described.name
+    folder = Path("build", "prove", name) if output is None else Path(output)
     with new_files(folder) as draft, tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
-        map_to_gates(described, liberty, work)
-        proofs = keep_counterexamples(prove_all(described, work), draft, folder)
+        if not board:
+            map_to_gates(described, liberty, work)
+        found = prove_board(described, board, work) if board else prove_all(described, work)
+        proofs = keep_counterexamples(found, draft, folder)
     return Proofs(described.name, all(proof.passed for proof in proofs), proofs)
 
 
@@ -69,32 +80,7 @@ def prove_claims(chip: Chip, folder: Path, *, simulate_witnesses: bool = True) -
     claims = [*get_specification(chip.name).claims(m, core), *common_claims(m, core, inner, domain.rst)]
 
     ports = [domain.clk, domain.rst, *(Value.cast(getattr(core, port.name)) for port in core.ports)]
-    from_reset, from_anywhere = [], []
-    for index, claim in enumerate(claims):
-        holds = Signal(name=f"holds_{index}")
-        when = Signal(name=f"when_{index}")
-        m.d.comb += [when.eq(claim.when), holds.eq(Cat(~claim.when | claim.then, *claim.lemmas).all())]
-        ports += [holds, when]
-        proof = f"log @proof_{index}; sat -prove holds_{index} 1 -show-public -dump_vcd claim_{index}.vcd"
-        if claim.witness:
-            from_reset.append(f"{proof} -tempinduct -maxsteps {_MOST_STEPS}")
-        else:
-            from_anywhere.append(f"{proof} -seq {claim.clocks} -prove-skip {claim.clocks - 1}")
-            from_anywhere.append(f"log @cover_{index}; sat -seq {claim.clocks} -set-at {claim.clocks} when_{index} 1")
-    (folder / "claims.il").write_text(to_rtlil(m, "claims", ports))
-    # No pass here may use a register's initial value, or the claims about any state would see only some.
-    script = ["read_rtlil claims.il; proc -norom; flatten; opt_expr; opt_clean", *from_reset]
-    logs = sections(yosys("\n".join([*script, "setattr -unset init", *from_anywhere]), folder))
-
-    witnesses = _simulated_witnesses(chip) if simulate_witnesses else {}
-    proofs = []
-    for index, claim in enumerate(claims):
-        if claim.witness:
-            witness = witnesses.get(claim.name)
-        else:
-            witness = "the solver found such a state" if "model found:" in logs[f"cover_{index}"] else None
-        proofs.append(verdict(claim.name, logs[f"proof_{index}"], witness, folder / f"claim_{index}.vcd"))
-    return proofs
+    return solve(m, ports, claims, folder, _simulated_witnesses(chip) if simulate_witnesses else {})
 
 
 def _simulated_witnesses(chip: Chip) -> dict[str, str]:

@@ -1,8 +1,18 @@
-"""Reading the verdicts of Yosys's `sat` pass."""
+"""Putting claims to Yosys's `sat` pass, and reading its verdicts."""
 
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+from amaranth.hdl import Cat, Module, Signal
+
+from ...base.tools import yosys
+from ...sim.verify.properties import Claim
+from ..verilog.writer import to_rtlil
+
+_MOST_STEPS = 8  # How far back induction may look. It does not bound the proof: the claims then hold for all time.
 
 
 @dataclass(frozen=True)
@@ -27,3 +37,40 @@ def verdict(name: str, log: str, witness: str | None, vcd: Path) -> Proof:
     return Proof(
         name, proved and witness is not None, proved, witness, str(vcd) if not proved and vcd.exists() else None
     )
+
+
+def solve(
+    m: Module,
+    ports: list[Any],
+    claims: Sequence[Claim],
+    folder: Path,
+    witnesses: Mapping[str, str],
+    stem: str = "claim",
+) -> list[Proof]:
+    """Every input among ``ports`` is free on every clock. ``witnesses`` has what each claim's own one showed."""
+    from_reset, from_anywhere = [], []
+    for index, claim in enumerate(claims):
+        holds = Signal(name=f"holds_{index}")
+        when = Signal(name=f"when_{index}")
+        m.d.comb += [when.eq(claim.when), holds.eq(Cat(~claim.when | claim.then, *claim.lemmas).all())]
+        ports = [*ports, holds, when]
+        proof = f"log @proof_{index}; sat -prove holds_{index} 1 -show-public -dump_vcd {stem}_{index}.vcd"
+        if claim.witness:
+            from_reset.append(f"{proof} -tempinduct -maxsteps {_MOST_STEPS}")
+        else:
+            from_anywhere.append(f"{proof} -seq {claim.clocks} -prove-skip {claim.clocks - 1}")
+            from_anywhere.append(f"log @cover_{index}; sat -seq {claim.clocks} -set-at {claim.clocks} when_{index} 1")
+    (folder / "claims.il").write_text(to_rtlil(m, "claims", ports))
+    # What a memory holds is left free, which is quicker, and proves more.
+    # No pass here may use a register's initial value, or the claims about any state would see only some.
+    script = ["read_rtlil claims.il; proc -norom; flatten; cutpoint t:$memrd*; opt_expr; opt_clean", *from_reset]
+    logs = sections(yosys("\n".join([*script, "setattr -unset init", *from_anywhere]), folder))
+
+    proofs = []
+    for index, claim in enumerate(claims):
+        if claim.witness:
+            witness = witnesses.get(claim.name)
+        else:
+            witness = "the solver found such a state" if "model found:" in logs[f"cover_{index}"] else None
+        proofs.append(verdict(claim.name, logs[f"proof_{index}"], witness, folder / f"{stem}_{index}.vcd"))
+    return proofs

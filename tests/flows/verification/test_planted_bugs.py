@@ -33,6 +33,27 @@ BUGS = {
         "prove sc1766",
         "Each asynchronous input",
     ),
+    "a board charges without trust": (
+        "boards/controller.py",
+        "on & source.trusted",
+        "on",
+        "prove mc33340 --board icestick",
+        "without trust",
+    ),
+    "a new pack clears a tripped guard": (
+        "boards/guard.py",
+        "with m.If(~self.tripped):",
+        "with m.If(~self.tripped | gone):",
+        "prove mc33340 --board icestick",
+        "Once the guard has tripped",
+    ),
+    "two of a board's enables overlap": (
+        "rtl/ltc4011/front_end.py",
+        "core.current == c.LEVEL_STEPS // 5",
+        "core.current >= c.LEVEL_STEPS // 5",
+        "prove ltc4011 --board icebreaker",
+        "At most one enable",
+    ),
     "the angle wraps": ("rtl/u2402b/phase_control.py", " & angle.any()", "", "check u2402b", "Phase control"),
     "recharging is never cleared": (
         "rtl/ltc4011/control.py",

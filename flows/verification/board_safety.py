@@ -1,0 +1,97 @@
+"""`prove --board`: what a board's design keeps to in any state of its registers, whatever its pins do."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from amaranth.hdl import Cat, ClockDomain, Module, Mux, Signal, Value
+
+from ...boards.catalog import BOARDS
+from ...boards.front_ends import FRONT_ENDS, AdcSource, DemoSource
+from ...boards.top import BoardTop
+from ...rtl.status import Phase
+from ...sim.bench.chip import Chip
+from ...sim.bench.circuit import Application
+from ...sim.verify.properties import Claim, past
+from ..fpga.fitting import board_build, guard_minutes
+from .solver import Proof, solve
+
+
+def prove_board(chip: Chip, board: str, folder: Path) -> list[Proof]:
+    """For the design that `build` makes by default, up to its pads."""
+    build = board_build(chip, chip.circuit(Application(rate_c=1), {}), 60 * guard_minutes(None, 1))
+    clock_hz, proofs = BOARDS[board].new_platform().default_clk_frequency, []
+    for front_end in FRONT_ENDS:
+        m = Module()
+        domain: Any = ClockDomain("sync")
+        m.domains += domain
+        m.submodules.top = top = BoardTop(build, front_end, clock_hz)
+        claims = [replace(claim, name=f"{front_end}: {claim.name}") for claim in _claims(m, top, domain.rst)]
+        pins = [wire.i for wire in top.wires if wire.i is not None]
+        proofs += solve(m, [domain.clk, domain.rst, *pins], claims, folder, {}, front_end)
+    return proofs
+
+
+def _claims(m: Module, top: BoardTop, reset: Value) -> list[Claim]:
+    controller, source = top.controller, top.source
+    enables = Cat(top.enables.values())
+    off = ~enables.any()
+    was_reset = Signal(reset_less=True)
+    m.d.sync += was_reset.eq(reset)
+    if isinstance(source, DemoSource):
+        return [Claim("No enable is high after any clock", past(m, 1) | was_reset, off)]
+
+    tripped = controller.guard.tripped
+    claims = [
+        Claim("No enable is high on the clock after a reset", was_reset, off),
+        Claim("No enable is high on the clock after one without trust in the readings", past(m, ~source.trusted), off),
+        Claim(
+            "Once the guard has tripped, it stays so and no enable is high, until reset",
+            past(m, tripped),
+            tripped & off,
+        ),
+        Claim("At most one enable is high after any clock", ~off, (enables & (enables - 1)) == 0),
+        Claim(
+            "An enable is high only if the core was charging on the clock before",
+            ~off,
+            past(m, source.twin.core.charging),
+        ),
+        *_guard_claims(m, top, ~off, was_reset),
+    ]
+    if isinstance(source, AdcSource):
+        failed, resets = past(m, source.scanner.failed, 2), past(m, ~source.in_reset) & source.in_reset
+        claims += [
+            Claim("No enable is high two clocks after the scanner reports a fault", failed, off, clocks=3),
+            Claim(
+                "But for its own reset, the board resets the chip only in fast charge",
+                resets,
+                past(m, source.twin.core.phase == Phase.FAST),
+            ),
+        ]
+    return claims
+
+
+def _guard_claims(m: Module, top: BoardTop, on: Value, was_reset: Value) -> list[Claim]:
+    """Together, these bound the charging time between two resets or absences of the pack."""
+    guard, tenth = top.controller.guard, top.controller.tenth
+    owed, gone = on | guard.charged, guard.out_for == 100
+    counts = tenth & owed & ~guard.tripped & ~gone
+    next_count = (guard.count + counts)[: len(guard.count)]
+    out_for = Mux(top.source.pack_out & ~on, guard.out_for + (tenth & ~gone), 0)[: len(guard.out_for)]
+    return [
+        Claim(
+            "Until reset or 10 s with the pack out, the guard counts each tenth of a second that had an enable",
+            past(m, ~gone),
+            (guard.count == past(m, next_count)) & (guard.charged == past(m, owed & ~tenth)),
+        ),
+        Claim(
+            "The guard trips as its count reaches the limit",
+            past(m, counts & (guard.count == guard.limit - 1)),
+            guard.tripped,
+        ),
+        Claim(
+            "Outside reset, those 10 s are 100 tenths in a row with the pack out and no enable",
+            ~was_reset,
+            guard.out_for == past(m, out_for),
+        ),
+    ]
