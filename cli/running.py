@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from ..base.errors import InputError
 from ..base.files import new_file, refuse_overwriting
 from ..base.parallel import run_each
 from . import options as o
@@ -95,6 +96,10 @@ def simulate(
     supply: o.Supply = None,
     battery: o.BatteryFile = None,
     scenario: o.ScenarioName = None,
+    board: Annotated[
+        str | None, Option(metavar="BOARD", help="Run that FPGA board's design, with an ADS1115 and its circuit.")
+    ] = None,
+    guard_min: o.GuardMin = None,
     settings: o.Set = None,
     engine: o.Engine = "auto",
     every_cycle: o.EveryCycle = False,
@@ -108,11 +113,16 @@ def simulate(
 
     By default, four empty AA NiMH cells of 2000 mAh at 1C, until five minutes after the chip comes to rest.
     """
-    from .. import sim
+    if board is not None:
+        from ..flows import simulate_board
 
-    job = partial(
-        sim.simulate, chemistry=chemistry, cells=cells, capacity=capacity, rate=rate, soc=soc, ambient=ambient
-    )
+        job = partial(simulate_board, board=board, guard_min=guard_min)
+    elif guard_min is not None:
+        raise InputError("only a board has a guard: add --board BOARD, or leave --guard-min out")
+    else:
+        from ..sim import simulate as job
+
+    job = partial(job, chemistry=chemistry, cells=cells, capacity=capacity, rate=rate, soc=soc, ambient=ambient)
     job = partial(job, noise=noise, seed=seed, duration=duration, supply=supply, battery=battery, scenario=scenario)
     _Shared(settings, engine, every_cycle, plot, csv, vcd, vcd_window, as_json).run(chip, job, [battery, scenario])
 

@@ -1,5 +1,6 @@
 """The tool flows: Verilog, gates, proofs, the review package, a board's charger, its bitstream and its telemetry."""
 
+from .bench.simulate import simulate_board
 from .charger.design import design_board
 from .fpga.build import build
 from .fpga.monitor import monitor
@@ -8,4 +9,4 @@ from .verification.prove import prove
 from .verification.review import review
 from .verilog.export import export
 
-__all__ = ["build", "design_board", "export", "gatesim", "monitor", "prove", "review"]
+__all__ = ["build", "design_board", "export", "gatesim", "monitor", "prove", "review", "simulate_board"]

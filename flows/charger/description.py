@@ -43,6 +43,11 @@ class Description:
     def __contains__(self, ref: str) -> bool:
         return ref in self.components
 
+    def between(self, first: str, second: str, unit: str = "ohm") -> float | None:
+        """The value of the fixed resistor, or the capacitor, that joins two nets."""
+        parts = (each for each in self.components.values() if each.unit == unit and each.ref[0] in "RC")
+        return next((each.value for each in parts if set(each.nets.values()) == {first, second}), None)
+
     def add(self, ref: str, kind: Kind, nets: str, purpose: str, value: float | None = None, unit: str = "") -> None:
         """``nets`` are in the order of the kind's pins, with spaces between."""
         self._keep(Component(ref, kind, _on_pins(kind, nets), purpose, value, value, unit))

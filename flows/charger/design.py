@@ -5,8 +5,9 @@ import re
 import shlex
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-from ...base.errors import InputError, unknown
+from ...base.errors import InputError
 from ...base.files import PathLike, new_files
 from ...boards.catalog import BOARDS
 from ...sim.bench.chip import Chip
@@ -18,7 +19,7 @@ from ...sim.bench.worksheet import Worksheet
 from ...sim.chips import get_chip
 from ...sim.jobs.design import PARTS_FILE, Design, circuit_to_design, pack_and_rate, write_rows
 from ..fpga.build import Connection
-from ..fpga.fitting import measured_channels
+from ..fpga.fitting import board_name, measured_channels
 from . import catalogue, sensing, source
 from .description import Component, Description
 from .source import Supply
@@ -83,12 +84,8 @@ def design_board(
     """
     from .schematic import draw
 
-    described, board = get_chip(chip), board.lower()
-    if board not in BOARDS:
-        raise unknown("board", board, BOARDS)
-    given = {name.lower(): value for name, value in (settings or {}).items()}
-    stocked = {} if given.keys() & catalogue.THERMISTOR_SETTINGS.keys() else catalogue.THERMISTOR_SETTINGS
-    circuit = circuit_to_design(chip, cells, chemistry, capacity, rate, supply, stocked | given)
+    described, board = get_chip(chip), board_name(board)
+    circuit = circuit_to_design(chip, cells, chemistry, capacity, rate, supply, with_thermistor(settings or {}))
     charger = describe(described, circuit)
     d, volts = charger.description, charger.supply
     components = sorted((each for each in d.components.values() if not each.package), key=_list_order)
@@ -130,11 +127,24 @@ def design_board(
     )
 
 
+def with_thermistor(settings: Settings) -> dict[str, Any]:
+    """The settings, with the thermistor of the parts list unless they name another."""
+    given = {name.lower(): value for name, value in settings.items()}
+    return given if given.keys() & catalogue.THERMISTOR_SETTINGS.keys() else catalogue.THERMISTOR_SETTINGS | given
+
+
+def unwired(circuit: Circuit) -> dict[str, Any]:
+    """Those of the given settings that need a wire which the board lacks."""
+    given = circuit.given.items()
+    return {
+        key: value for key, value in given if value in ("power_tool", "ac_on_load") or (key == "trickle_c" and value)
+    }
+
+
 def describe(chip: Chip, circuit: Circuit) -> Charger:
     """The one description, for the channels that the bitstream reads."""
-    for name, value in circuit.given.items():
-        if value in ("power_tool", "ac_on_load") or (name == "trickle_c" and value):
-            raise InputError(f"the board has no wire for {name}={value}: leave that setting out")
+    for name, value in unwired(circuit).items():
+        raise InputError(f"the board has no wire for {name}={value}: leave that setting out")
     cells, amps, channels = circuit.application.cells, circuit.application.amps, measured_channels(chip, circuit)
     needs = {"the chip": circuit.SUPPLY_V[0]} | source.supply_needs(cells, amps)
     if removal_v := sensing.removal_supply_v(circuit, channels[0]):

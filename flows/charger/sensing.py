@@ -14,18 +14,18 @@ from .description import Description
 
 _LOWER_OHMS = 100e3  # With the filter's 4.7 nF, no channel is slower than 0.5 ms.
 _OUTPUT_OHMS = 1000.0
-_LOADED = k.ADC_INPUT_OHMS / (k.ADC_INPUT_OHMS + _OUTPUT_OHMS)
-_PULL_UP_OHMS, _PULL_UP_DIODE_V = 22.1e3, 0.6
+LOADED = k.ADC_INPUT_OHMS / (k.ADC_INPUT_OHMS + _OUTPUT_OHMS)
+_PULL_UP_OHMS, PULL_UP_DIODE_V = 22.1e3, 0.6
 _PULL_DOWN_OHMS = 3300.0  # for each cell: Q1 may leak 100 uA before an empty holder looks like a battery
 _REMOVAL_MARGIN = 1.03  # for the divider's two resistors, and the ADC
 _HIGHEST_READING_V = 3.0  # what the LM334 can reach from the reference, and the buffer from its rail
 _LOWEST_READING_V = 0.045  # above the buffer's own floor, and the MC33340's hysteresis
-_NETS = {"battery": "PACK", "pack": "PACK", "supply": "VS", "thermistor": "NTC"}
+NETS = {"battery": "PACK", "pack": "PACK", "supply": "VS", "thermistor": "NTC"}
 
 
 def _upper_ohms(ratio: float) -> float:
     """The exact upper resistor for a ratio from the net to the ADC's pin. 0 where there is to be no divider."""
-    return 0.0 if ratio == 1 else _LOWER_OHMS * max(_LOADED / ratio - 1, 1e-3)
+    return 0.0 if ratio == 1 else _LOWER_OHMS * max(LOADED / ratio - 1, 1e-3)
 
 
 def _battery_upper_ohms(circuit: Circuit, battery: Channel) -> float:
@@ -35,7 +35,7 @@ def _battery_upper_ohms(circuit: Circuit, battery: Channel) -> float:
 
 def built_divider(circuit: Circuit, battery: Channel) -> float:
     """From the pack to the chip's battery pin, with standard values and the ADC's loading."""
-    return battery.attenuation * _LOADED * _LOWER_OHMS / (_LOWER_OHMS + _battery_upper_ohms(circuit, battery))
+    return battery.attenuation * LOADED * _LOWER_OHMS / (_LOWER_OHMS + _battery_upper_ohms(circuit, battery))
 
 
 def removal_supply_v(circuit: Circuit, battery: Channel) -> float | None:
@@ -44,7 +44,7 @@ def removal_supply_v(circuit: Circuit, battery: Channel) -> float | None:
         return None
     upper_ohms = _battery_upper_ohms(circuit, battery)
     loss = 1 + _PULL_UP_OHMS / (upper_ohms + _LOWER_OHMS) if upper_ohms else 1
-    return _REMOVAL_MARGIN * circuit.removed_above_v / built_divider(circuit, battery) * loss + _PULL_UP_DIODE_V
+    return _REMOVAL_MARGIN * circuit.removed_above_v / built_divider(circuit, battery) * loss + PULL_UP_DIODE_V
 
 
 def add_channels(d: Description, circuit: Circuit, channels: Sequence[Channel]) -> None:
@@ -65,7 +65,7 @@ def add_channels(d: Description, circuit: Circuit, channels: Sequence[Channel]) 
         upper_ohms, first, name = _upper_ohms(ratio / channel.attenuation), 21 + 3 * index, channel.pin.upper()
         tap, buffered = f"TAP{index}", f"OUT{index}"
         purpose = f"Divider for {name}" if upper_ohms else f"Limits the clamp's current for {name}"
-        d.resistor(f"R{first}", upper_ohms or _LOWER_OHMS, f"{_NETS[channel.senses]} {tap}", purpose)
+        d.resistor(f"R{first}", upper_ohms or _LOWER_OHMS, f"{NETS[channel.senses]} {tap}", purpose)
         if upper_ohms:
             d.resistor(f"R{first + 1}", _LOWER_OHMS, f"{tap} GND", purpose)
         d.add(f"C{5 + index}", k.FILTER_CAPACITOR, f"{tap} GND", f"Filter for {name}", 4.7e-9, "F")
@@ -88,7 +88,7 @@ def add_thermistor(d: Description, circuit: Circuit, channel: Channel) -> tuple[
     """
     thermistor, trips_c = circuit.thermistor, list(circuit.window_c.values())
     pins_v = [circuit.sense(0.0, trip_c, circuit.supply_v, None)[channel.pin] for trip_c in trips_c]
-    cold_v, hot_v = (volts / channel.attenuation / _LOADED for volts in pins_v)
+    cold_v, hot_v = (volts / channel.attenuation / LOADED for volts in pins_v)
     cold_ohms, hot_ohms = map(thermistor.ohms, trips_c)
     if cold_v == hot_v:  # The settings turn the temperature functions off.
         upper_ohms = d.resistor("R18", 10e3, "REF NTC", "With R19, tells the chip that it has no thermistor")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...base.errors import InputError
 from ...sim.bench.parts import E24, standard
-from ...sim.bench.source import CHARGING_CELL_V, EMPTY_CELL_V
+from ...sim.bench.source import CHARGING_CELL_V, EMPTY_CELL_V, Source
 from . import catalogue as k
 from .description import Description
 
@@ -30,11 +30,16 @@ class Supply:
     most_v: float
 
 
+def in_dropout(amps: float) -> Source:
+    """How the source runs out of headroom."""
+    return Source(amps, _FIXED_DROP_V + _FET_OHMS * amps, _FIXED_DROP_V - _SHUNT_V)
+
+
 def supply_needs(cells: int, amps: float) -> dict[str, float]:
     if not AMPS[0] <= amps <= AMPS[1]:
         cure = "change --rate or --capacity"
         raise InputError(f"the board's source gives {AMPS[0]:g} to {AMPS[1]:g} A, not {amps:.3g} A: {cure}")
-    charging_v = CHARGING_CELL_V * cells + _FIXED_DROP_V + _FET_OHMS * amps
+    charging_v = CHARGING_CELL_V * cells + in_dropout(amps).headroom_v
     return {"the gate drive": LEAST_SUPPLY_V, "the current source": charging_v}
 
 

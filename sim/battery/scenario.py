@@ -30,6 +30,7 @@ _CHARGE_SPANS = {
 }
 EVENT_KINDS = {  # the key that says how much, and its span
     "open": None,
+    "bus_fault": None,
     "supply": ("volts", 0, MOST_SUPPLY_V),
     "weak_supply": ("volts", 0, MOST_SUPPLY_V),
     "source": ("share", 0, 2),

@@ -11,10 +11,8 @@ from ...base.errors import InputError
 from ..numeric import Number, at_most
 from .settings import COMMON, Corner, Setting, Settings, parse_settings
 from .source import CHARGING_CELL_V, DIODE_V, Source, shortfall, trickle_resistor
+from .terminals import Levels
 from .thermistor import Thermistor
-
-Levels = Mapping[str, int]
-"""The twin's outputs by name, with `phase`, `stop_reason` and `charging`."""
 
 ZENER_V = 16.0  # chosen: what holds the supply pin of an 18 V chip, in a circuit for a higher supply
 

@@ -9,9 +9,10 @@ from ..battery.scenario import Event
 from ..numeric import Number, sin
 from .circuit import Circuit
 from .noise import Noise
+from .terminals import Terminals
 
 STEPS_A_PERIOD = 20
-_WANDER = 0.005  # chosen: how far the ripple's frequency and the chip's RC oscillator drift apart between two samples
+WANDER = 0.005  # chosen: how far the ripple's frequency and the chip's RC oscillator drift apart between two samples
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,7 @@ class Ripple:
     """
 
     event: Event
-    circuit: Circuit
+    circuit: Circuit | Terminals
     seed: Any
     step_s: float
 
@@ -46,5 +47,5 @@ class Ripple:
 
     def at_sample(self, number: int, clock_s: Number) -> Number:
         circuit = self.circuit
-        samples = number + _WANDER * self._noise.at(number)
+        samples = number + WANDER * self._noise.at(number)
         return self.at_time((circuit.first_sample_clocks + samples * circuit.sample_clocks) * clock_s)

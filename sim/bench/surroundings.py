@@ -5,15 +5,16 @@ from typing import Any
 
 from ..battery import Cell
 from ..battery.scenario import Scenario
-from .circuit import Circuit, Levels
+from .circuit import Circuit
 from .noise import Noise
 from .ripple import STEPS_A_PERIOD, Ripple
+from .terminals import Levels, Terminals
 
 _SAG_AFTER_S, _SAG_FOR_S = 0.5, 1.5  # A weak supply gives way this long after the current starts, for this long.
-_FINEST_S = 0.1  # A ripple too fast for these steps moves a cell's polarisation by under a millivolt.
+FINEST_S = 0.1  # A ripple too fast for these steps moves a cell's polarisation by under a millivolt.
 
 
-def _sample_number(circuit: Circuit, clock: int) -> int:
+def _sample_number(circuit: Circuit | Terminals, clock: int) -> int:
     """The nearest measurement of a charge that began at time 0. The noise changes half way between two."""
     return max(0, round((clock - circuit.first_sample_clocks) / circuit.sample_clocks))
 
@@ -21,7 +22,7 @@ def _sample_number(circuit: Circuit, clock: int) -> int:
 class Surroundings:
     """The pack, the supply and the scenario's events, as the circuit presents them to the chip."""
 
-    def __init__(self, scenario: Scenario, circuit: Circuit) -> None:
+    def __init__(self, scenario: Scenario, circuit: Circuit | Terminals) -> None:
         self.scenario, self.circuit = scenario, circuit
         charge = scenario.charge
         start_c = charge.ambient_c if charge.temperature_c is None else charge.temperature_c
@@ -31,6 +32,8 @@ class Surroundings:
         self.amps = self.pack_v = 0.0
         self.ripple_amps = 0.0
         """What a fast ripple adds to ``amps`` at this instant. It is in ``pack_v``."""
+        self.ohmic_v = 0.0
+        """What the source's current drops across the pack's resistance, in an eventful run."""
         self.ambient_c = charge.ambient_c
         self.holding: dict[str, float] = {}
         self.next_change_s = math.inf
@@ -42,7 +45,7 @@ class Surroundings:
         self._noise = Noise(charge.seed)
         self._sag_s = -math.inf
         self._ripples = [
-            Ripple(event, circuit, charge.seed, _FINEST_S) for event in scenario.events if event.kind == "ripple"
+            Ripple(event, circuit, charge.seed, FINEST_S) for event in scenario.events if event.kind == "ripple"
         ]
         self._cells = scenario.battery.cells
         noisy = charge.noise_mv or charge.temperature_noise_c
@@ -68,7 +71,7 @@ class Surroundings:
         supply_v = holding.get("supply", circuit.supply_v)
         pins = circuit.react(appliance_on="load" in holding)
         if "open" in holding:
-            self.amps = self.ripple_amps = self.delivered = 0.0
+            self.amps = self.ripple_amps = self.delivered = self.ohmic_v = 0.0
             self.pack_v = cells * self.cell.voltage(0.0)
             return pins | circuit.sense_open(supply_v, levels)
 
@@ -85,6 +88,7 @@ class Surroundings:
         slow, fast, passed = self._swings(clock, time_s) if "ripple" in holding else (0.0, 0.0, 0.0)
         amps *= 1 + slow
         self.amps, self.ripple_amps = amps - load_amps, amps * fast
+        self.ohmic_v = amps * live_cells * self.scenario.battery.resistance_ohm
         self.pack_v = live_cells * self.cell.voltage(self.amps + self.ripple_amps)
         error_mv, error_c = holding.get("spike", 0.0), holding.get("temperature_spike", 0.0)
         if charge.noise_mv or charge.temperature_noise_c:
@@ -94,6 +98,10 @@ class Surroundings:
         filtered_v = self.pack_v if passed == fast else live_cells * self.cell.voltage(self.amps + amps * passed)
         sensed_v = (filtered_v + cells * error_mv / 1000) * self._gain
         return pins | circuit.sense(sensed_v, self.cell.temperature_c + error_c, supply_v, levels)
+
+    def next_noise_clock(self, clock: int) -> float:
+        circuit = self.circuit
+        return circuit.first_sample_clocks + (_sample_number(circuit, clock) + 0.5) * circuit.sample_clocks + 1
 
     def _swings(self, clock: int, time_s: float) -> tuple[float, float, float]:
         """The slow ripples, the fast ones, and the fast ones behind the filter. None can reverse the current."""

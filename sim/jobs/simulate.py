@@ -2,26 +2,27 @@
 
 import math
 from array import array
+from typing import Any
 
 from ...base.durations import spoken
 from ...base.files import PathLike
 from ..battery import Battery
 from ..battery.scenario import Scenario, build_scenario
 from ..bench.chip import Chip
-from ..bench.circuit import Application, Circuit, Levels
+from ..bench.circuit import Application, Circuit
 from ..bench.dropout import Dropout
 from ..bench.options import Options, running, summary
 from ..bench.results import BatteryReport, Result
-from ..bench.session import Session
 from ..bench.settings import Settings
 from ..bench.surroundings import Surroundings
+from ..bench.terminals import Levels
 from ..chips import CHIP_NAMES, get_chip
 from ..numeric import numpy
 
-_TAIL_S = 300.0  # How long a run goes on once the chip has come to rest.
-_AT_REST = ("trickle", "standby", "fault")
+TAIL_S = 300.0  # How long a run goes on once the chip has come to rest.
+AT_REST = ("trickle", "standby", "fault")
 _RESPONSE_S = 0.02  # After a change of phase the source and the sense filter take this long, which bounds any chatter.
-_MOST_PHASES = 20_000
+MOST_PHASES = 20_000
 _TRACE = ("time_s", "voltage_V", "current_A", "temperature_C", "soc")
 
 
@@ -82,12 +83,12 @@ def run_scenario(
     with running(chip, circuit, world.pins(0, None), options) as session:
         # The inner loop runs once a simulated second, and its cost is most of a charge's. So whatever can only change
         # with the chip's outputs is worked out here, around it.
-        while session.clock < end and not (at_stop and until_stop) and len(session.phases) <= _MOST_PHASES:
+        while session.clock < end and not (at_stop and until_stop) and len(session.phases) <= MOST_PHASES:
             levels, latest = session.levels, session.phases[-1]
             if dropout and not levels["charging"]:
                 dropout.follow(session, 0.0, 0.0)
-            can_rest = latest.phase in _AT_REST and bool(at_stop or latest.phase == "fault")
-            if can_rest and ends_itself and session.time_s - latest.start_s > _TAIL_S:
+            can_rest = latest.phase in AT_REST and bool(at_stop or latest.phase == "fault")
+            if can_rest and ends_itself and session.time_s - latest.start_s > TAIL_S:
                 break
             responding = latest.start_s > 0
             traced = options.trace and (levels["charging"] or latest.phase != "fast")
@@ -103,7 +104,7 @@ def run_scenario(
                             world.next_change_s = min(world.next_change_s, time_s + _RESPONSE_S)
                         if session.levels is not levels:
                             break
-                    at_rest = can_rest and time_s - latest.start_s > _TAIL_S
+                    at_rest = can_rest and time_s - latest.start_s > TAIL_S
                     if at_rest and ends_itself:
                         break
                     if world.amps != paced_amps or at_rest:
@@ -132,10 +133,18 @@ def run_scenario(
         session,
         options,
         battery=BatteryReport(*state, peak_c, scenario.battery.capacity_mah, cell.charge_in_mah, cell.soc),
-        trace=dict(zip(_TRACE, numpy().array(rows).reshape(-1, len(_TRACE)).T, strict=True)) if options.trace else None,
-        notes=[_describe(scenario)],
-        warnings=[*supply_warnings(circuit, world.starved_s), *_warnings(session, peak_c)],
+        trace=trace_of(rows) if options.trace else None,
+        notes=[describe(scenario)],
+        warnings=[
+            *supply_warnings(circuit, world.starved_s),
+            *unheeded_warnings(scenario),
+            *run_warnings(sum(start.phase == "fast" for start in session.phases), len(session.phases), peak_c),
+        ],
     )
+
+
+def trace_of(rows: array) -> dict[str, Any]:
+    return dict(zip(_TRACE, numpy().array(rows).reshape(-1, len(_TRACE)).T, strict=True))
 
 
 def _step_s(circuit: Circuit, rate_c: float, phase: str, levels: Levels, at_rest: bool) -> float | None:
@@ -156,7 +165,7 @@ def _step_s(circuit: Circuit, rate_c: float, phase: str, levels: Levels, at_rest
     return None if not circuit.break_share and 0.7 < circuit.sample_clocks / circuit.clock_hz < 2.5 else 1.0
 
 
-def _describe(scenario: Scenario) -> str:
+def describe(scenario: Scenario) -> str:
     battery, charge = scenario.battery, scenario.charge
     chemistry = {"nimh": "NiMH", "nicd": "NiCd"}[battery.chemistry]
     pack = f"{battery.cells} x {battery.capacity_mah:.0f} mAh {chemistry} at {charge.rate_c:.3g}C"
@@ -168,18 +177,26 @@ def supply_warnings(circuit: Circuit, starved_s: float | None = None) -> list[st
     warnings = []
     if circuit.application.supply_v is not None:
         warnings += filter(None, [circuit.supply_fault(circuit.supply_v, circuit.removal_divider)])
-    if starved_s is not None:
-        warnings.append(f"At {spoken(starved_s)} the supply left the source too little headroom, and the current fell.")
-    return warnings
+    return warnings + starved_warnings(starved_s)
 
 
-def _warnings(session: Session, peak_c: float) -> list[str]:
+def starved_warnings(starved_s: float | None) -> list[str]:
+    if starved_s is None:
+        return []
+    return [f"At {spoken(starved_s)} the supply left the source too little headroom, and the current fell."]
+
+
+def unheeded_warnings(scenario: Scenario) -> list[str]:
+    has_bus_fault = any(event.kind == "bus_fault" for event in scenario.events)
+    return ["A bus_fault does nothing here: only `simulate --board` has a bus."] * has_bus_fault
+
+
+def run_warnings(starts: int, phases: int, peak_c: float) -> list[str]:
     warnings = []
-    starts = sum(start.phase == "fast" for start in session.phases)
     if starts > 1:
         warnings.append(f"Fast charge started {starts} times; the stop is the end of the first.")
-    if len(session.phases) > _MOST_PHASES:
-        warnings.append(f"The run was cut short after {_MOST_PHASES} changes of phase: the chip is chattering.")
+    if phases > MOST_PHASES:
+        warnings.append(f"The run was cut short after {MOST_PHASES} changes of phase: the chip is chattering.")
     if peak_c > 60:
         warnings.append(f"The pack reached {peak_c:.0f} C. A real one would be damaged, and the model has no vent.")
     return warnings

@@ -21,7 +21,7 @@ from ..bench.options import Options
 from ..bench.settings import Settings
 from ..chips import CHIP_NAMES, get_chip, get_specification
 from ..verify.fleet import Fleet
-from .simulate import circuit_for, run_scenario, supply_warnings
+from .simulate import circuit_for, run_scenario, supply_warnings, unheeded_warnings
 
 MOST_RUNS = 200_000
 EARLY_SOC = 0.8
@@ -136,7 +136,7 @@ def sweep(
     percent = 100 * ends["charge_mah"] / middle.battery.capacity_mah
     reasons = np.array([_name(code) for code in ends["reason"]])
     counts, edges = np.histogram(percent, bins=12, range=(percent.min(), max(percent.max(), percent.min() + 0.01)))
-    warnings = supply_warnings(circuit)
+    warnings = supply_warnings(circuit) + unheeded_warnings(middle)
     if not started.all():
         warnings.append(f"{1 - started.mean():.2%} of the runs took no charge, and count as neither early nor missed.")
     return Sweep(

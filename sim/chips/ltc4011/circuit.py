@@ -6,10 +6,11 @@ from typing import Any
 
 from ....base.errors import InputError
 from ....rtl.ltc4011 import constants as c
-from ...bench.circuit import Application, Circuit, Levels
+from ...bench.circuit import Application, Circuit
 from ...bench.parts import standard
 from ...bench.settings import Setting, Settings
 from ...bench.source import Source
+from ...bench.terminals import Levels
 from ...bench.thermistor import Network
 from ...numeric import Number, at_least
 

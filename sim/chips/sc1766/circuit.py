@@ -6,9 +6,10 @@ from typing import Any
 from ....base.errors import InputError
 from ....rtl.sc1766 import constants as c
 from ....rtl.status import Phase
-from ...bench.circuit import Application, Circuit, Levels
+from ...bench.circuit import Application, Circuit
 from ...bench.settings import Setting, Settings, cell_max_v, threshold
 from ...bench.source import DIODE_V, Source
+from ...bench.terminals import Levels
 from ...bench.thermistor import Network
 from ...numeric import Number
 

@@ -5,10 +5,11 @@ from functools import cached_property
 from typing import Any
 
 from ....rtl.u2402b import constants as c
-from ...bench.circuit import Circuit, Levels
+from ...bench.circuit import Circuit
 from ...bench.parts import E24, standard
 from ...bench.settings import Corner, Setting, cell_max_v, threshold
 from ...bench.source import Source
+from ...bench.terminals import Levels
 from ...bench.thermistor import Network
 from ...numeric import Number, at_most
 

@@ -1,0 +1,86 @@
+"""What a board did in a run, gathered from its outputs."""
+
+from collections.abc import Mapping
+from typing import Any, TextIO
+
+from ...base.durations import spoken
+from ...boards.hold import Hold
+from ...rtl.status import Phase, StopReason
+from ...sim.bench.results import PhaseStart, Stop
+from ...sim.bench.terminals import Levels
+
+_NAMED = {"phase": Phase, "stop_reason": StopReason, "hold": Hold, "chip_phase": Phase, "chip_stop_reason": StopReason}
+
+
+class History:
+    """``phases`` are those of the telemetry, from the chip's first decision.
+
+    ``starts`` counts the chip's fast charges, and ``resets`` those that the board cut short to start them afresh.
+    """
+
+    def __init__(self) -> None:
+        self.phases = [PhaseStart("off", 0.0)]
+        self.stop: Stop | None = None
+        self.starts = self.resets = 0
+        self._outages_s: list[float] = []
+        self._guard_s: float | None = None
+        self._restart_s: float | None = None
+        self._before: Levels = {"chip_phase": Phase.OFF.value, "hold": Hold.STARTING.value, "restarted": 0}
+
+    def record(self, time_s: float, levels: Levels) -> None:
+        before, self._before = self._before, levels
+        was_fast, is_fast = (each["chip_phase"] == Phase.FAST.value for each in (before, levels))
+        self.starts += is_fast and not was_fast and self._guard_s is None
+        if levels["restarted"] and not before["restarted"]:
+            self._restart_s, self.resets = time_s, self.resets + 1
+        if levels["hold"] != before["hold"]:
+            if levels["hold"] == Hold.GUARD.value:
+                self._guard_s = time_s
+                self.stop = self.stop or (Stop("timer", time_s) if is_fast else None)
+            elif levels["hold"] != Hold.NO.value:
+                self._outages_s.append(time_s)
+        if was_fast and not is_fast and levels["chip_stop_reason"]:
+            self.stop = self.stop or Stop(StopReason(levels["chip_stop_reason"]).name.lower(), time_s)
+
+        phase = Phase(levels["phase"]).name.lower()
+        if phase != self.phases[-1].phase:
+            if len(self.phases) == 1 and self.phases[0].phase == "off" and time_s < 0.1:
+                self.phases[0] = PhaseStart(phase, 0.0)
+            else:
+                self.phases.append(PhaseStart(phase, time_s))
+
+    def finish(self) -> list[str]:
+        """Returns the warnings. A fault that never cleared is what ended the charge."""
+        warnings = []
+        if self._outages_s:
+            times = "" if len(self._outages_s) == 1 else f" {len(self._outages_s)} times, first"
+            warnings.append(f"A bus fault held the charge off{times} at {spoken(self._outages_s[0])}.")
+            if self._before["hold"] == Hold.NO_ACK.value and self.starts:
+                self.stop = self.stop or Stop("fault", self._outages_s[-1])
+        if self._restart_s is not None:
+            warnings.append(f"At {spoken(self._restart_s)} the pack had rested, so the board reset the chip.")
+        if self._guard_s is not None:
+            warnings.append(
+                f"The board's guard tripped at {spoken(self._guard_s)}, and holds the charge off until reset."
+            )
+        return warnings
+
+
+class Waveform:
+    """A VCD of the board's outputs, and of the voltages that the ADC's inputs head for."""
+
+    def __init__(self, file: TextIO, levels: Levels, inputs: int) -> None:
+        from vcd import VCDWriter
+
+        self._writer: Any = VCDWriter(file, timescale="1 ns", date="", version="nickeltwin")
+        kinds = {name: ("string",) if name in _NAMED else ("wire", 1) for name in levels}
+        kinds |= {f"a{index}": ("real",) for index in range(inputs)}
+        self._variables = {name: self._writer.register_var("board", name, *kind) for name, kind in kinds.items()}
+
+    def record(self, time_s: float, levels: Levels, volts: Mapping[str, float]) -> None:
+        values = {name: _NAMED[name](code).name.lower() if name in _NAMED else code for name, code in levels.items()}
+        for name, value in (values | {f"a{index}": level for index, level in enumerate(volts.values())}).items():
+            self._writer.change(self._variables[name], round(time_s * 1e9), value)
+
+    def close(self) -> None:
+        self._writer.close()

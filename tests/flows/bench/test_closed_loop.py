@@ -1,0 +1,188 @@
+"""Whole charges on a board's design."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from nickeltwin.base import InputError
+from nickeltwin.flows import design_board, simulate_board
+from nickeltwin.flows.bench import simulate as bench
+from nickeltwin.sim import CHIP_NAMES, Options, simulate
+from nickeltwin.sim.battery.scenario import scenario_names
+from nickeltwin.sim.chips import get_chip
+
+slow = pytest.mark.slow
+FOUR_CHIPS = [chip for chip in CHIP_NAMES if chip != "mc33342"]
+SLOPE_WINDOW_S = 8 * 20.48 * 800 / 500  # at the 500 Hz of 1C
+POWER_ON_S = 0.03
+
+
+def charge(chip, *events, **options):
+    tables = ["[[events]]\n" + "".join(f"{k} = {json.dumps(v)}\n" for k, v in event.items()) for event in events]
+    Path("case.toml").write_text("format = 1\n" + "".join(tables))
+    return simulate_board(chip, board="icebreaker", scenario="case.toml", **options)
+
+
+def bus_fault(at_s, **times):
+    return {"kind": "bus_fault", "at_s": at_s, **times}
+
+
+def phases(result):
+    return [start.phase for start in result.phases]
+
+
+@slow
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_the_default_charge_ends_as_on_the_chip_at_the_least_a_middle_and_the_highest_supply(chip):
+    expected = simulate(chip).stop
+    least_v = design_board(chip, board="icebreaker").supply_min_v
+    highest_v = design_board(chip, board="icebreaker", supply=21.5).supply_max_v
+    for seed, supply_v in enumerate((least_v, 15, highest_v)):
+        result = simulate_board(chip, board="icebreaker", supply=supply_v, seed=3 * seed)
+        print(chip, supply_v, result.stop, f"{result.stop.time_s / expected.time_s - 1:+.2%}")
+        allowed_s = SLOPE_WINDOW_S + POWER_ON_S if chip == "u2402b" else 0.02 * expected.time_s
+        assert (result.stop.reason, result.warnings) == (expected.reason, [])
+        assert result.stop.time_s == pytest.approx(expected.time_s, abs=allowed_s)
+
+
+@slow
+@pytest.mark.parametrize("timer_min", [71, 106, 141, 177, 212, 247, 283])
+def test_each_time_limit_of_the_mc33340_holds_at_5_12_and_18_volts(timer_min):
+    for supply_v in (5, 12, 18):
+        options = {"cells": 2, "rate": 0.1, "duration": 60 * timer_min + 60, "settings": {"timer_min": timer_min}}
+        result = charge("mc33340", supply=supply_v, **options)
+        assert (result.stop.reason, round(result.stop.time_s / 60)) == ("timer", timer_min)
+        assert result.battery.charge_in_mah == pytest.approx(200 * timer_min / 60, rel=0.05)
+
+
+@slow
+@pytest.mark.parametrize("hz", [100, 120])
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_with_20_percent_of_mains_ripple_no_chip_stops_under_80_percent_in_10_seeds(chip, hz):
+    ripple = {"kind": "ripple", "share": 0.2, "hz": hz}
+    results = [charge(chip, ripple, seed=seed, duration=4000) for seed in range(10)]
+    print(chip, hz, [f"{result.stop.reason} {result.battery.soc:.1%}" for result in results])
+    assert min(result.battery.soc for result in results) >= 0.8
+
+
+@slow
+def test_without_the_mean_that_ripple_ends_the_charge_early(monkeypatch):
+    chip = get_chip("sc1766")
+    monkeypatch.setattr(bench, "get_chip", lambda _: replace(chip, front_end=replace(chip.front_end, integrates=True)))
+    assert charge("sc1766", {"kind": "ripple", "share": 0.2, "hz": 100}, duration=1200).stop.reason == "neg_dv"
+
+
+@slow
+@pytest.mark.parametrize("chip", FOUR_CHIPS)
+def test_no_bus_fault_restarts_a_finished_charge(chip):
+    stop = charge(chip, soc=0.7, duration=1800).stop
+    faults = [bus_fault(stop.time_s + 5, for_s=0.001, every_s=1.0007), bus_fault(stop.time_s + 30, for_s=60)]
+    result = charge(chip, *faults, soc=0.7, duration=stop.time_s + 200)
+    assert result.stop == stop and phases(result).count("fast") == 1 and phases(result).count("fault") > 50
+
+
+@slow
+@pytest.mark.parametrize("for_s", [0.01, 0.25, 60])
+@pytest.mark.parametrize("chip", FOUR_CHIPS)
+def test_a_bus_fault_holds_the_charge_off_and_then_it_is_finished(chip, for_s):
+    result = charge(chip, bus_fault(400, for_s=for_s), soc=0.5, duration=2400, options=Options(trace=True))
+    held, *later = (start for start in result.phases if start.start_s >= 400)
+    resumed = next(start for start in later if start.phase == "fast")
+    assert held.phase == "fault" and 400 <= held.start_s < 400.004
+    assert for_s < resumed.start_s - 400 < for_s + (0.03 if chip != "ltc4011" else 0.5)
+    assert ("off" in phases(result)) == (for_s == 60) == any("reset the chip" in text for text in result.warnings)
+    assert all(
+        abs(amps) < 0.001
+        for t, amps in zip(*map(result.trace.get, ("time_s", "current_A")), strict=True)
+        if 401 < t < 400 + for_s
+    )
+    assert result.stop.time_s > 1200 and result.battery.soc > 0.8
+
+
+def test_faults_that_come_back_clear_the_timer_only_once():
+    result = charge("sc1766", bus_fault(30, for_s=1, every_s=30), duration=100)
+    assert phases(result) == ["fast", "fault", "off", "fast", "fault", "fast", "fault", "fast"]
+
+
+@pytest.mark.parametrize(("at_s", "outcome"), [(0, "never_started"), (10, "stopped")])
+def test_a_bus_fault_that_stays_leaves_the_charge_off(at_s, outcome):
+    result = charge("sc1766", bus_fault(at_s), duration=100)
+    assert (result.outcome, phases(result)[-1]) == (outcome, "fault")
+    assert result.battery.total_charge_in_mah == pytest.approx(at_s * 2000 / 3600, abs=0.1)
+    assert result.stop is None or (result.stop.reason, round(result.stop.time_s)) == ("fault", 10)
+
+
+@slow
+@pytest.mark.parametrize("chip", FOUR_CHIPS)
+def test_each_pack_has_the_guards_whole_time_but_a_loose_contact_gets_no_more(chip):
+    def swapped(for_s):
+        return charge(
+            chip, {"kind": "open", "at_s": 50, "for_s": for_s, "every_s": 60}, guard_min=1, soc=0.3, duration=300
+        )
+
+    assert not any("guard" in warning for warning in swapped(10.5).warnings)
+    loose = swapped(9)
+    assert "guard tripped" in " ".join(loose.warnings) and phases(loose)[-1] == "fault"
+    assert 0.8 * 2000 / 60 < loose.battery.total_charge_in_mah <= 2000 / 60
+
+
+@slow
+def test_an_mc33340_with_a_thermistor_charges_when_its_supply_comes_after_the_boards():
+    for step in range(6):
+        late = {"kind": "supply", "volts": 0, "for_s": 1 + step / 500}
+        assert phases(charge("mc33340", late, duration=3, settings={"backup": "temperature"}))[-1] == "fast"
+
+
+@slow
+@pytest.mark.parametrize("chip", FOUR_CHIPS)
+def test_the_jump_and_the_engine_change_nothing(chip):
+    events = [{"kind": "open", "at_s": 0.5, "for_s": 0.1}, bus_fault(0.75, for_s=0.01)]
+
+    def run(duration, **options):
+        result = charge(chip, *events, duration=duration, options=Options(vcd="run.vcd", **options))
+        return result.phases, result.battery, Path("run.vcd").read_text()
+
+    long_s = 5 if chip == "mc33340" else 400
+    assert run(long_s) == run(long_s, every_cycle=True)
+    assert run(0.8) == run(0.8, engine="python") and len(run(0.8)[0]) > 2
+
+
+@slow
+@pytest.mark.parametrize("scenario", scenario_names())
+def test_every_field_case_runs(scenario):
+    result = simulate_board("sc1766", board="icebreaker", scenario=scenario, duration=300)
+    assert result.duration_s == 300 and result.battery.total_charge_in_mah > 0
+    assert ("no wire for" in " ".join(result.warnings)) == (scenario == "load-step")
+
+
+def test_the_command_gives_the_usual_document_plot_and_trace(cli):
+    arguments = ("simulate", "sc1766", "--soc", 0.95, "--json")
+    usual = json.loads(cli(*arguments).stdout)["results"][0]
+    files = ("--plot", "my plot.png", "--csv", "my trace.csv")
+    (result,) = json.loads(cli(*arguments, "--board", "iCEBreaker", *files).stdout)["results"]
+    assert (result.keys(), result["battery"].keys()) == (usual.keys(), usual["battery"].keys())
+    assert [start["phase"] for start in result["phases"]] == ["fast", "trickle"]
+    assert Path("my plot.png").stat().st_size > 10_000 and len(Path("my trace.csv").read_text().splitlines()) > 500
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"board": "arty"}, "board"),
+        ({"guard_min": 0}, "guard_min"),
+        ({"settings": {"trickle_c": 0.05}}, "no wire"),
+        ({"settings": {"divider": 2}}, "divider"),
+        ({"options": Options(vcd="x.vcd", vcd_window=(0, 1))}, "VCD window"),
+    ],
+)
+def test_what_a_board_cannot_do_is_refused(options, words):
+    with pytest.raises(InputError, match=words):
+        simulate_board("sc1766", **{"board": "icebreaker"} | options)
+
+
+def test_without_a_board_a_bus_fault_and_a_guard_are_not_passed_over_in_silence(cli):
+    Path("case.toml").write_text('format = 1\n[[events]]\nkind = "bus_fault"\n')
+    assert "does nothing" in simulate("sc1766", scenario="case.toml", duration=1).warnings[0]
+    assert "--board" in cli("simulate", "sc1766", "--guard-min", 5, status=2).stderr
