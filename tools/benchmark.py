@@ -18,6 +18,9 @@ from typing import Any
 from amaranth.sim import Simulator
 
 from nickeltwin.base.tools import run
+from nickeltwin.boards.top import BoardTop
+from nickeltwin.flows import simulate_board
+from nickeltwin.flows.fpga.fitting import board_build
 from nickeltwin.flows.verification.verilator import compile_model, verilator
 from nickeltwin.flows.verilog.writer import to_rtlil, to_verilog
 from nickeltwin.sim import CHIP_NAMES, Options, drive, simulate, sweep
@@ -26,7 +29,7 @@ from nickeltwin.sim.bench.circuit import Application
 from nickeltwin.sim.bench.rig import rig_for
 from nickeltwin.sim.bench.straps import fixed_codes
 from nickeltwin.sim.chips import get_chip
-from nickeltwin.sim.engines import Harness
+from nickeltwin.sim.engines import Design, Harness, prepare
 from nickeltwin.sim.engines.harness import WORD_BITS
 
 STRETCH_S = 1.0  # Each peer runs at least this long.
@@ -133,6 +136,21 @@ def peers(chip: Chip) -> tuple[dict[str, float], float]:
     return found, simulated_s / ours
 
 
+def on_a_board(name: str) -> None:
+    """`simulate --board`, against the whole board at 12 MHz with neither an ADC nor a battery, which favours that."""
+    chip, clock_hz, clocks = get_chip(name), 12e6, 2_000_000
+    top = BoardTop(board_build(chip, chip.circuit(Application(rate_c=1), {}), 9000), "ads1115", clock_hz)
+    lines = {wire.name: wire.i for wire in top.wires if wire.i is not None}
+    outputs = {wire.name: wire.o for wire in top.wires} | {"tx": top.tx}
+    stepped = prepare(Harness(Design(top, lines, outputs), jump=False), "compiled")()
+    simulated_s = simulate_board(name, board="icebreaker").duration_s
+    ours_s, theirs_s = in_turn(
+        lambda: simulate_board(name, board="icebreaker"), lambda: stepped.advance(clocks, 0), rounds=3
+    )
+    ours, theirs = simulated_s / ours_s, clocks / clock_hz / theirs_s
+    row(chip.title, ours_s, ours, theirs, ours / theirs)
+
+
 def longest_timer(name: str, options: Options, minutes: float | None = None) -> Any:
     whole, settings, rising = LONGEST[name]
     marks = range(0, whole + 1, 5) if rising and not minutes else [0]
@@ -230,6 +248,10 @@ def main(names: list[str]) -> None:
         for label, (clock_hz, ours, in_python) in runs.items():
             theirs = [stepped[peer] / clock_hz if peer in stepped else "not installed" for peer in PEERS]
             row(chip.title, label, ours, in_python, *theirs, ours * clock_hz / max(stepped.values()))
+
+    heading("Chip on the iCEBreaker", "Seconds", "`simulate --board`", "CXXRTL at 12 MHz", "Ratio")
+    for name in names:
+        on_a_board(name)
 
     with tempfile.TemporaryDirectory() as scratch:
         ratio = seconds(lambda: sweep(names[0], runs=10_000, output=scratch)) / seconds(lambda: simulate(names[0]), 5)
