@@ -12,6 +12,7 @@ from amaranth.hdl import ClockDomain, Module
 from nickeltwin.base import InputError, ToolError
 from nickeltwin.base.tools import run, yosys, yosys_share
 from nickeltwin.flows import monitor
+from nickeltwin.flows.fpga.status import read_status
 from nickeltwin.flows.verification.verilator import compile_model, verilator
 from nickeltwin.flows.verilog.writer import to_rtlil
 from nickeltwin.sim import replay
@@ -39,7 +40,7 @@ def play(top, clock_hz, seconds, *, as_ice40=False):
 
 
 def ending(sent):
-    return next(line for line in sent.splitlines() if not line.endswith("none")).split(",")[2:]
+    return next(line for line in sent.splitlines() if not line.endswith(("none", " end"))).split(",")[2:]
 
 
 @pytest.mark.slow
@@ -54,6 +55,8 @@ def ending(sent):
 def test_the_demo_ends_its_charge_within_a_minute(chip, clock_hz, expected, board_top):
     sent, led_changes = play(board_top(chip, "demo", clock_hz), clock_hz, 55)
     assert ending(sent) == expected and led_changes > 2
+    statuses = [read_status(line) for line in sent.splitlines()[:-1] if line.startswith("status")]
+    assert len(statuses) == 54 and {(status.held, *status.advice) for status in statuses} == {("demo",)}
 
 
 @pytest.mark.slow
@@ -63,6 +66,10 @@ def test_the_ice40_netlist_sends_what_the_rtl_sends(chip, clock_hz, seconds, boa
     monkeypatch.chdir(tmp_path)
     assert play(board_top(chip, "demo", clock_hz), clock_hz, seconds, as_ice40=True) == as_rtl
     assert len(as_rtl[0].splitlines()) > 10 and (seconds == 1 or ending(as_rtl[0]) == ["trickle", "neg_dv"])
+
+
+def samples_in(data):
+    return data.count(b"\n") - data.count(b"status")
 
 
 def listen(data, log):
@@ -85,7 +92,7 @@ def listen(data, log):
     with pytest.raises(ToolError, match="unplugged"):
         for sample in monitor(os.ttyname(port), output=log, duration=30):
             heard.append(sample)
-            if len(heard) == data.count(b"\n") - 1:
+            if len(heard) == samples_in(data) - 1:
                 done.set()
     os.close(port)
     return heard
@@ -97,7 +104,7 @@ def test_monitor_logs_what_the_simulated_uart_sent_and_replay_reads_it(board_top
     whole = sent[: sent.rindex("\n") + 1].encode()
     log = Path("my log.csv")
     heard = listen(whole[3:], log)  # The first line is torn.
-    assert len(heard) == whole.count(b"\n") - 1 == len(log.read_text().splitlines()) - 1
+    assert len(heard) == samples_in(whole) - 1 == len(log.read_text().splitlines()) - 1
     stop = next(sample for sample in heard if sample.stop_reason != "none")
     assert (stop.phase, stop.stop_reason) == ("trickle", "neg_dv")
     assert max(sample.voltage_v for sample in heard) == pytest.approx(2.75 / 0.4375, abs=0.005)
