@@ -1,5 +1,6 @@
 """`monitor`: a board's telemetry, checked line by line and appended to a log that `replay` reads."""
 
+import errno
 import os
 import re
 import time
@@ -48,9 +49,12 @@ def monitor(
     deadline = time.monotonic() + (float("inf") if duration is None else in_range("duration", duration, 0, 1e9, "s"))
     log = MonitorLog(output)
     try:
-        link = serial.Serial(port, BAUD, timeout=0.2)
+        link = serial.Serial(port, BAUD, timeout=0.2, exclusive=True)  # Two readers would each get some of the lines.
     except (serial.SerialException, ValueError) as error:
-        cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else "it is not a serial port"
+        code = error.errno if isinstance(error, OSError) else None
+        if code == errno.EWOULDBLOCK:
+            raise InputError(f"cannot open {port}: another program has it. Stop any other `monitor` first") from None
+        cause = os.strerror(code) if code else "it is not a serial port"
         raise InputError(f"cannot open {port}: {cause}. `python -m serial.tools.list_ports` lists the ports") from None
 
     offset_s, temperature_c, heard = 0.0, None, False

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from nickeltwin.base import InputError
 from nickeltwin.flows import monitor
 from nickeltwin.flows.fpga.status import read_status
 from nickeltwin.sim.logs import load_charge
@@ -98,3 +99,12 @@ def test_a_torn_line_is_no_status_and_a_garbled_one_no_error():
         place = chance.randrange(len(STATUS))
         status = read_status(STATUS[:place] + chance.choice(["", *"0189e./= -x"]) + STATUS[place + 1 :])
         assert status is None or list(status.channels) == ["vsen", "vcc", "t2"]
+
+
+def test_a_second_monitor_on_one_port_is_refused():
+    with board_that_sends(sample) as port:
+        next(first := monitor(port, output="first.csv"))
+        with pytest.raises(InputError, match="another program has it"):
+            next(monitor(port, output="second.csv"))
+        first.close()
+    assert not Path("second.csv").exists()
