@@ -13,7 +13,7 @@ class Board:
     """``platform`` is `module.Class` within amaranth-boards. ``pins`` maps a header pin's label to the FPGA's.
 
     ``program`` and ``flash`` are commands that take the bitstream's file last. ``standards`` has the attributes of
-    each kind of resource for which the platform's own are wrong.
+    each kind of resource for which the platform's own are wrong. A ``small`` one cannot hold every design.
     """
 
     platform: str
@@ -22,6 +22,7 @@ class Board:
     program: str = "iceprog"  # It writes the flash, from which the FPGA then loads itself.
     flash: str = "iceprog"
     standards: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    small: bool = False
 
     def new_platform(self) -> Any:
         module, name = self.platform.split(".")
@@ -49,6 +50,7 @@ BOARDS = {
         "icestick.ICEStickPlatform",
         "ice40",
         {f"J2 {pin}": f"pmod_0:{pin}" for pin in _PMOD} | {f"J1 {pin}": f"j_1:{pin}" for pin in range(3, 11)},
+        small=True,
     ),
     "ulx3s": Board("ulx3s.ULX3S_12F_Platform", "ecp5", _ULX3S, *_loader("ulx3s")),
     **{

@@ -11,15 +11,12 @@ from ..rtl.blocks.bitstream import TIME_CONSTANTS, Bitstream
 from ..rtl.core import Core, Role
 from ..rtl.front_end import Channel, FrontEnd
 from ..rtl.netlist import for_ports
-from ..rtl.status import Phase
 from ..rtl.twin import Twin
 from ..rtl.volts import VOLTS, volts
 from .ads1115 import ADDRESS, Ads1115Scanner
 from .clocking import Ticker
 from .hold import Hold
 from .readings import Readings
-
-_RELAXED_TENTHS = 4  # With the current off for much longer, a cell's voltage falls by a -dV threshold.
 
 
 @dataclass(frozen=True)
@@ -98,8 +95,7 @@ class AdcSource(Source):
     """The analog section runs on the FPGA, and its pins follow the readings that ``scanner`` hands over.
 
     While they are not trusted the chip's oscillator stands still, so it neither times a charge that is held off nor
-    judges stale readings. A pack that has rested meanwhile would show a false -dV, so the chip then starts an
-    unfinished fast charge afresh. It does so once for a pack, since that also clears its timer.
+    judges stale readings. It is never reset for that: a new hold-off would overcharge a pack that was nearly full.
     """
 
     def __init__(self, build: Build, scanner: Any) -> None:
@@ -107,7 +103,6 @@ class AdcSource(Source):
         self.scanner = scanner
         self.readings = Readings(build.channels, window_v=build.window_v, average_battery=not build.hooks.integrates)
         self.shown = dict(self.readings.levels)
-        self.restarted = Signal()
 
     def elaborate(self, platform: Any) -> Module:
         m = super().elaborate(platform)
@@ -129,16 +124,6 @@ class AdcSource(Source):
             self.in_reset.eq(~primed),
             self.twin.tick.eq(self.tick & self.trusted & primed),
         ]
-
-        outage = Signal(range(_RELAXED_TENTHS))
-        with m.If(self.trusted):
-            m.d.sync += outage.eq(0)
-        with m.Elif(self.tenth):
-            m.d.sync += outage.eq(outage + 1)
-            with m.If((outage == _RELAXED_TENTHS - 1) & (self.twin.core.phase == Phase.FAST) & ~self.restarted):
-                m.d.sync += [primed.eq(0), self.restarted.eq(1)]
-        with m.If(self.pack_out & (self.twin.core.phase != Phase.OFF)):
-            m.d.sync += self.restarted.eq(0)
         return m
 
 

@@ -38,6 +38,8 @@ class Readings(wiring.Component):
     A mean would hide a pack that is out or shorted, and blur its return. So a battery reading outside ``window_v`` goes
     to the pin at once, and the pins then follow single readings until they have a whole mean again.
 
+    A failure turns the current off, so the battery's mean leaves out the readings from then until it is back on.
+
     The thermistor's network runs from the supply, and reads hot without it. So a supply that comes up is passed on
     only after the thermistor has been read with it.
     """
@@ -72,13 +74,15 @@ class Readings(wiring.Component):
         with m.If(fresh["supply"]):
             m.d.sync += supplied.eq(~low)
         m.d.sync += warmed_up.eq(supplied & (warmed_up | fresh.get("thermistor", 1)))
-        unsettled = self.failed | Mux(fresh["battery"], outside, was_outside)
+        unsettled = Mux(fresh["battery"], outside, was_outside)
+        loaded = Signal()  # The first reading after `whole` may have been converted before it.
+        m.d.sync += loaded.eq(self.whole & (loaded | fresh["battery"]))
 
         for channel in self._channels:
             senses, level = channel.senses, self.levels[channel.pin]
             if senses == "thermistor" or (senses == "battery" and self._average_battery):
-                restart = unsettled | ~supplied if senses == "thermistor" else unsettled
-                self._follow_mean(m, level, code, step_v[senses], fresh=fresh[senses], restart=restart)
+                restart, counts = (unsettled | ~supplied, 1) if senses == "thermistor" else (unsettled, loaded)
+                self._follow_mean(m, level, code, step_v[senses], fresh=fresh[senses], restart=restart, counts=counts)
             else:
                 waits = senses == "supply" and "thermistor" in fresh
                 with m.If(fresh[senses] & (warmed_up | low | (not waits))):
@@ -86,7 +90,9 @@ class Readings(wiring.Component):
         return m
 
     @staticmethod
-    def _follow_mean(m: Module, level: Signal, code: Value, step_v: float, *, fresh: Value, restart: Value) -> None:
+    def _follow_mean(
+        m: Module, level: Signal, code: Value, step_v: float, *, fresh: Value, restart: Value, counts: Any
+    ) -> None:
         total = Signal(range(MEAN_OF << _CODE_BITS), name=f"{level.name}_total")
         count = Signal(range(MEAN_OF + 1), name=f"{level.name}_count")
         averaged = Signal(name=f"{level.name}_averaged")
@@ -94,7 +100,7 @@ class Readings(wiring.Component):
             m.d.sync += [total.eq(0), count.eq(0), averaged.eq(0)]
         with m.Elif(count == MEAN_OF):
             m.d.sync += [total.eq(0), count.eq(0), averaged.eq(1), level.eq(_scaled(total, step_v / MEAN_OF))]
-        with m.Elif(fresh):
+        with m.Elif(fresh & counts):
             m.d.sync += [total.eq(total + code), count.eq(count + 1)]
         with m.If(fresh & (restart | ~averaged)):
             m.d.sync += level.eq(_scaled(code, step_v))

@@ -1,5 +1,6 @@
 """What a board did in a run, gathered from its outputs."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, TextIO
 
@@ -9,36 +10,34 @@ from ...rtl.status import Phase, StopReason
 from ...sim.bench.results import PhaseStart, Stop
 from ...sim.bench.terminals import Levels
 
+_RECOVERY_S = 600  # How long after a rest a pack's voltage can still mislead a chip.
 _NAMED = {"phase": Phase, "stop_reason": StopReason, "hold": Hold, "chip_phase": Phase, "chip_stop_reason": StopReason}
 
 
 class History:
-    """``phases`` are those of the telemetry, from the chip's first decision.
-
-    ``starts`` counts the chip's fast charges, and ``resets`` those that the board cut short to start them afresh.
-    """
+    """``phases`` are those of the telemetry, from the chip's first decision. ``starts`` counts the chip's own."""
 
     def __init__(self) -> None:
         self.phases = [PhaseStart("off", 0.0)]
         self.stop: Stop | None = None
-        self.starts = self.resets = 0
+        self.starts = 0
         self._outages_s: list[float] = []
         self._guard_s: float | None = None
-        self._restart_s: float | None = None
-        self._before: Levels = {"chip_phase": Phase.OFF.value, "hold": Hold.STARTING.value, "restarted": 0}
+        self._resumed_s = -math.inf
+        self._before: Levels = {"chip_phase": Phase.OFF.value, "hold": Hold.STARTING.value}
 
     def record(self, time_s: float, levels: Levels) -> None:
         before, self._before = self._before, levels
         was_fast, is_fast = (each["chip_phase"] == Phase.FAST.value for each in (before, levels))
         self.starts += is_fast and not was_fast and self._guard_s is None
-        if levels["restarted"] and not before["restarted"]:
-            self._restart_s, self.resets = time_s, self.resets + 1
         if levels["hold"] != before["hold"]:
             if levels["hold"] == Hold.GUARD.value:
                 self._guard_s = time_s
                 self.stop = self.stop or (Stop("timer", time_s) if is_fast else None)
             elif levels["hold"] != Hold.NO.value:
-                self._outages_s.append(time_s)
+                self._outages_s.append(0.0 if before["hold"] == Hold.STARTING.value else time_s)
+            elif self._outages_s and not self.stop:
+                self._resumed_s = time_s
         if was_fast and not is_fast and levels["chip_stop_reason"]:
             self.stop = self.stop or Stop(StopReason(levels["chip_stop_reason"]).name.lower(), time_s)
 
@@ -57,8 +56,10 @@ class History:
             warnings.append(f"A bus fault held the charge off{times} at {spoken(self._outages_s[0])}.")
             if self._before["hold"] == Hold.NO_ACK.value and self.starts:
                 self.stop = self.stop or Stop("fault", self._outages_s[-1])
-        if self._restart_s is not None:
-            warnings.append(f"At {spoken(self._restart_s)} the pack had rested, so the board reset the chip.")
+        if self.stop and self.stop.reason in ("neg_dv", "d2v") and self.stop.time_s < self._resumed_s + _RECOVERY_S:
+            warnings.append(
+                "The pack relaxed during a bus fault shortly before the stop, which may therefore be false."
+            )
         if self._guard_s is not None:
             warnings.append(
                 f"The board's guard tripped at {spoken(self._guard_s)}, and holds the charge off until reset."

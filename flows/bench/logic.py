@@ -43,7 +43,7 @@ def _design(chip: Chip, build: Build) -> Design:
     m.d.comb += [fed.eq(feed), scanner.fault.eq(Hold.NO_ACK)]
     core = source.twin.core
     outputs = {"phase": controller.phase, "stop_reason": controller.stop_reason, "hold": controller.hold}
-    outputs |= {"chip_phase": core.phase, "chip_stop_reason": core.stop_reason, "restarted": source.restarted}
+    outputs |= {"chip_phase": core.phase, "chip_stop_reason": core.stop_reason}
     many_ticks = build.oscillator_hz / SLOT_HZ > 100  # Only then is there a stretch of conversion to jump across.
     loop = chip.loop(source.twin) if chip.loop and many_ticks else None
     # Some follow from others, and CXXRTL would see a loop through the one port that holds them all.

@@ -81,9 +81,11 @@ def simulate_board(
         report, rows = _run(case, logic, world, history, options, waveform)
 
     warnings += [*around.warnings, *on_chip.starved_warnings(world.surroundings.starved_s), *history.finish()]
-    warnings += on_chip.run_warnings(history.starts - history.resets, len(history.phases), report.peak_temperature_c)
+    warnings += on_chip.run_warnings(history.starts, len(history.phases), report.peak_temperature_c, "chip or the bus")
     if report.peak_temperature_c > _THERMAL_FUSE_C:
         warnings.append(f"At {_THERMAL_FUSE_C} C the circuit's thermal fuse would open, and the model has none.")
+    if BOARDS[board].small:
+        warnings.append(f"Not every design fits the {board}: `nickeltwin build` says whether this one does.")
     setup = f"On the {board}'s design, from {around.supply_v:g} V, with a guard of {spoken(guard_s)}. ADC: {errors}."
     return Result(
         chip=described.name,

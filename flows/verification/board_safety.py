@@ -9,7 +9,6 @@ from amaranth.hdl import Cat, ClockDomain, Module, Mux, Signal, Value
 from ...boards.catalog import BOARDS
 from ...boards.front_ends import FRONT_ENDS, AdcSource, DemoSource
 from ...boards.top import BoardTop
-from ...rtl.status import Phase
 from ...sim.bench.chip import Chip
 from ...sim.bench.circuit import Application
 from ...sim.verify.properties import Claim, past
@@ -59,13 +58,11 @@ def _claims(m: Module, top: BoardTop, reset: Value) -> list[Claim]:
         *_guard_claims(m, top, ~off, was_reset),
     ]
     if isinstance(source, AdcSource):
-        failed, resets = past(m, source.scanner.failed, 2), past(m, ~source.in_reset) & source.in_reset
+        failed = past(m, source.scanner.failed, 2)
         claims += [
             Claim("No enable is high two clocks after the scanner reports a fault", failed, off, clocks=3),
             Claim(
-                "But for its own reset, the board resets the chip only in fast charge",
-                resets,
-                past(m, source.twin.core.phase == Phase.FAST),
+                "Once it runs, only the board's own reset resets the chip", past(m, ~source.in_reset), ~source.in_reset
             ),
         ]
     return claims

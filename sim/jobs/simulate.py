@@ -191,12 +191,12 @@ def unheeded_warnings(scenario: Scenario) -> list[str]:
     return ["A bus_fault does nothing here: only `simulate --board` has a bus."] * has_bus_fault
 
 
-def run_warnings(starts: int, phases: int, peak_c: float) -> list[str]:
+def run_warnings(starts: int, phases: int, peak_c: float, culprit: str = "chip") -> list[str]:
     warnings = []
     if starts > 1:
         warnings.append(f"Fast charge started {starts} times; the stop is the end of the first.")
     if phases > MOST_PHASES:
-        warnings.append(f"The run was cut short after {MOST_PHASES} changes of phase: the chip is chattering.")
+        warnings.append(f"The run was cut short after {MOST_PHASES} changes of phase: the {culprit} is chattering.")
     if peak_c > 60:
         warnings.append(f"The pack reached {peak_c:.0f} C. A real one would be damaged, and the model has no vent.")
     return warnings

@@ -61,7 +61,7 @@ def test_hum_one_percent_off_the_mains_frequency_is_cut_as_a_mean_of_25_cuts_it(
     async def run(context):
         await fed.scan(context, 0.4, hum)
         shown = await fed.scan(context, 1.2, hum)
-        assert max(abs(volts - 1.4) for volts in shown["battery"]) < 0.1 / 60
+        assert max(shown["battery"]) - min(shown["battery"]) < 0.2 / 60
         assert max(abs(volts - 1.2) for volts in shown.get("thermistor", [1.2])) < 0.1 / 18
 
     bench(fed.dut, run)

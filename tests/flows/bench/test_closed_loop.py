@@ -84,26 +84,32 @@ def test_no_bus_fault_restarts_a_finished_charge(chip):
 
 
 @slow
-@pytest.mark.parametrize("for_s", [0.01, 0.25, 60])
+@pytest.mark.parametrize("fault", [{"for_s": 0.25}, {"for_s": 0.002, "every_s": 1}], ids=["once", "each second"])
 @pytest.mark.parametrize("chip", FOUR_CHIPS)
-def test_a_bus_fault_holds_the_charge_off_and_then_it_is_finished(chip, for_s):
-    result = charge(chip, bus_fault(400, for_s=for_s), soc=0.5, duration=2400, options=Options(trace=True))
-    held, *later = (start for start in result.phases if start.start_s >= 400)
-    resumed = next(start for start in later if start.phase == "fast")
-    assert held.phase == "fault" and 400 <= held.start_s < 400.004
-    assert for_s < resumed.start_s - 400 < for_s + (0.03 if chip != "ltc4011" else 0.5)
-    assert ("off" in phases(result)) == (for_s == 60) == any("reset the chip" in text for text in result.warnings)
-    assert all(
-        abs(amps) < 0.001
-        for t, amps in zip(*map(result.trace.get, ("time_s", "current_A")), strict=True)
-        if 401 < t < 400 + for_s
-    )
+def test_a_short_bus_fault_holds_the_charge_off_and_then_it_is_finished(chip, fault):
+    result = charge(chip, bus_fault(400, **fault), soc=0.5, duration=2400)
+    held, resumed, *_ = (start for start in result.phases if start.start_s >= 400)
+    assert (held.phase, resumed.phase) == ("fault", "fast") and held.start_s < 400.004
+    assert fault["for_s"] < resumed.start_s - 400 < fault["for_s"] + 0.03
     assert result.stop.time_s > 1200 and result.battery.soc > 0.8
 
 
-def test_faults_that_come_back_clear_the_timer_only_once():
-    result = charge("sc1766", bus_fault(30, for_s=1, every_s=30), duration=100)
-    assert phases(result) == ["fast", "fault", "off", "fast", "fault", "fast", "fault", "fast"]
+@slow
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_a_bus_fault_in_the_last_minutes_does_not_lengthen_the_charge(chip):
+    """The U2402B decides once in each slope window, and by a step of its converter."""
+    allowed_s = SLOPE_WINDOW_S if chip == "u2402b" else 20
+    plain = charge(chip, soc=0.5, duration=2400)
+    for before_s, for_s in ((5, 0.5), (60, 2), (200, 60)):
+        result = charge(chip, bus_fault(plain.stop.time_s - before_s, for_s=for_s), soc=0.5, duration=3000)
+        print(chip, before_s, for_s, result.stop, result.battery.charge_in_mah - plain.battery.charge_in_mah)
+        assert result.battery.charge_in_mah < plain.battery.charge_in_mah + 2000 * allowed_s / 3600
+
+
+def test_a_long_bus_fault_passes_no_current_and_a_stop_after_it_is_doubted():
+    result = charge("sc1766", bus_fault(400, for_s=60), duration=600)
+    assert result.stop.reason == "neg_dv" and "may therefore be false" in result.warnings[-1]
+    assert result.battery.charge_in_mah == pytest.approx(2000 * (result.stop.time_s - 60) / 3600, rel=0.02)
 
 
 @pytest.mark.parametrize(("at_s", "outcome"), [(0, "never_started"), (10, "stopped")])
