@@ -22,7 +22,7 @@ from nickeltwin.boards.top import BoardTop
 from nickeltwin.flows import simulate_board
 from nickeltwin.flows.fpga.fitting import board_build
 from nickeltwin.flows.verification.verilator import compile_model, verilator
-from nickeltwin.flows.verilog.writer import to_rtlil, to_verilog
+from nickeltwin.flows.verilog.rtlil import through_yosys, to_rtlil
 from nickeltwin.sim import CHIP_NAMES, Options, drive, simulate, sweep
 from nickeltwin.sim.bench.chip import Chip
 from nickeltwin.sim.bench.circuit import Application
@@ -116,7 +116,7 @@ def peers(chip: Chip) -> tuple[dict[str, float], float]:
     with tempfile.TemporaryDirectory() as scratch:
         folder, (other, _) = Path(scratch), harness()
         source = to_rtlil(other.fragment, "twin", [other.domain.clk, other.pins, other.observed])
-        (folder / "twin.v").write_text(to_verilog(source, initial_values=True))
+        (folder / "twin.v").write_text(through_yosys(source))
         (folder / "main.cc").write_text(VERILATOR_MAIN % ", ".join(map(str, words)))
         verilator(["--cc", "-O3", "--x-assign", "fast", "--prefix", "Vtop", "-Wno-fatal", "twin.v"], folder)
         program = compile_model(folder, folder / "main.cc", optimise="-O3")

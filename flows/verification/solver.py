@@ -10,7 +10,7 @@ from amaranth.hdl import Cat, Module, Signal
 
 from ...base.tools import yosys
 from ...sim.verify.properties import Claim
-from ..verilog.writer import to_rtlil
+from ..verilog.rtlil import to_rtlil
 
 _MOST_STEPS = 8  # How far back induction may look. It does not bound the proof: the claims then hold for all time.
 

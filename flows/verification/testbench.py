@@ -14,7 +14,7 @@ from ...rtl.twin import Twin
 from ...sim.bench.chip import Chip
 from ...sim.chips import get_specification
 from ...sim.engines.harness import WORD_BITS
-from ..verilog.writer import to_rtlil, to_verilog
+from ..verilog.rtlil import through_yosys, to_rtlil
 from .simulators import Verdict, run_cocotb
 
 
@@ -47,7 +47,7 @@ def _testbench(chip: Chip) -> str:
     outputs = Signal(len(driven))
     m.d.comb += [signal.eq(pins.word_select(index, WORD_BITS)) for index, signal in enumerate(design.inputs.values())]
     m.d.comb += [observed.eq(Cat(design.outputs.values())), outputs.eq(driven)]
-    return to_verilog(to_rtlil(m, "bench", [clk, rst_n, pins, observed, outputs]), initial_values=False)
+    return through_yosys(to_rtlil(m, "bench", [clk, rst_n, pins, observed, outputs]))
 
 
 def run_bench(chip: Chip, folder: Path, sources: list[str], simulator: str, *, coverage: bool = False) -> list[Verdict]:

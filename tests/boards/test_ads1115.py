@@ -4,7 +4,7 @@ import pytest
 from amaranth.hdl import ClockDomain, Module, Signal
 
 from nickeltwin.flows.verification.simulators import run_cocotb
-from nickeltwin.flows.verilog.writer import to_rtlil, to_verilog
+from nickeltwin.flows.verilog.rtlil import through_yosys, to_rtlil
 
 # Each chip in its own test mode: how to build it, the volts at the ADC, the pack's volts, and the bench's times.
 CASES = {
@@ -33,7 +33,7 @@ def test_the_whole_top_level_against_an_independent_i2c_device(chip, board_top, 
         m.d.comb += [line.eq(wire.o & device & ~stuck), wire.i.eq(line)]
         ports |= {signal.name: signal for signal in (line, device, stuck)}
     source = to_rtlil(m, "board", [domain.clk, domain.rst, *ports.values()])
-    Path("board.v").write_text(to_verilog(source, initial_values=True))
+    Path("board.v").write_text(through_yosys(source))
 
     monkeypatch.syspath_prepend(Path(__file__).parent)
     env = {name: str(value) for name, value in (times | {"ADC_VOLTS": adc_volts, "GUARD_MS": guard_ms}).items()}

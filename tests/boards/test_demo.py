@@ -14,7 +14,7 @@ from nickeltwin.base.tools import run, yosys, yosys_share
 from nickeltwin.flows import monitor
 from nickeltwin.flows.fpga.status import read_status
 from nickeltwin.flows.verification.verilator import compile_model, verilator
-from nickeltwin.flows.verilog.writer import to_rtlil
+from nickeltwin.flows.verilog.rtlil import to_rtlil
 from nickeltwin.sim import replay
 
 SLOW_CLOCK_HZ = 460_800  # The design takes any clock. One that only just serves the UART keeps a minute short.

@@ -1,0 +1,26 @@
+"""Amaranth's own netlist, for tools: as RTLIL, and as Verilog that nobody need read."""
+
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ...base.tools import yosys
+from ...rtl import netlist
+
+# A full `proc` leaves no `always @*`, which Icarus would hold at X until an input first changed.
+_SIMPLIFY = "proc -norom; techmap -map +/pmux2mux.v; proc; opt -nodffe -nosdff -mux_bool -mux_undef -purge"
+
+
+def to_rtlil(design: Any, name: str, ports: list[Any]) -> str:
+    """RTLIL whose modules are named `name_submodule`, and whose names need no escaping in Verilog."""
+    text = netlist.convert(design, name, ports)
+    return re.sub(r"\\\S+", lambda found: re.sub(r"[.$]", "_", found[0]), text)
+
+
+def through_yosys(source: str) -> str:
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "design.il").write_text(source)
+        yosys(f"read_rtlil design.il; hierarchy -auto-top; {_SIMPLIFY}; write_verilog -noattr design.v", folder)
+        return (folder / "design.v").read_text()
