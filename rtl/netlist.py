@@ -1,9 +1,9 @@
-"""Looking inside an elaborated design. The only place that relies on the layout of Amaranth's fragments."""
+"""Looking inside an elaborated design. Only this and the Verilog writer rely on the layout of Amaranth's fragments."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
-from amaranth.hdl import Fragment, Instance, Module, Signal, _xfrm  # pyright: ignore[reportAttributeAccessIssue]
+from amaranth.hdl import Fragment, Instance, Module, Signal, _ast, _xfrm  # pyright: ignore[reportAttributeAccessIssue]
 
 T = TypeVar("T")
 Registers = Sequence[tuple[tuple[str, ...], Signal]]
@@ -48,6 +48,18 @@ def state_names(register: Any) -> dict[int, str]:
     return dict(getattr(register._format, "_variants", {}))
 
 
+def enumeration_name(signal: Any) -> str:
+    return signal._format._name
+
+
+def is_clocked(fragment: Any) -> bool:
+    return any(body and domain != "comb" for _, part in _walk(fragment) for domain, body in part.statements.items())
+
+
+def statement_list(statements: Any) -> Any:
+    return _ast.Statement.cast(statements)
+
+
 def body(component: Any) -> Module:
     """A component's own module, to add to: a wrapper would put a level of hierarchy with nothing in it on top."""
     component._MustUse__used = True
@@ -67,6 +79,11 @@ def connections(fragment: Any) -> tuple[dict[int, Signal], dict[int, Signal]]:
     return driven, {id(signal): signal for group in groups for signal in _reads(group)}
 
 
+def own_reads(fragment: Any) -> set[int]:
+    """Without those of its submodules."""
+    return {id(signal) for group in fragment.statements.values() for signal in _reads(group)}
+
+
 def _reads(statements: Any) -> Iterator[Signal]:
     for statement in statements:
         if hasattr(statement, "cases"):
@@ -74,7 +91,7 @@ def _reads(statements: Any) -> Iterator[Signal]:
             for _, inner, _ in statement.cases:
                 yield from _reads(inner)
         else:
-            yield from statement.rhs._rhs_signals()
+            yield from (statement.rhs if hasattr(statement, "rhs") else statement.test)._rhs_signals()
 
 
 def make_reusable(fragment: Any) -> None:

@@ -13,7 +13,8 @@ from ...base.tools import yosys
 from ...sim.bench.chip import Chip
 from .solver import Proof
 
-RELEASE = "Every register is reset asynchronously, and the release passes two flip-flops"
+RELEASE = "Every register is on clk's rising edge and reset asynchronously, and the release passes two flip-flops"
+NO_INITIAL = "No register has an initial value"
 INPUTS = "Each asynchronous input passes two flip-flops before any logic"
 
 Bit = int | str
@@ -36,6 +37,7 @@ class _Netlist:
         self.ports = {name: port["bits"][0] for name, port in module["ports"].items()}
         nets = [(name, net["bits"]) for name, net in module["netnames"].items() if not net["hide_name"]]
         names = {bit: name for name, bits in nets for bit in bits}
+        self.initialised = [name for name, net in module["netnames"].items() if "init" in net["attributes"]]
         cells = list(module["cells"].values())
         inverted = {c["connections"]["Y"][0]: c["connections"]["A"][0] for c in cells if c["type"] == "$_NOT_"}
         self.flip_flops: list[_FlipFlop] = []
@@ -75,11 +77,14 @@ def check_crossings(chip: Chip, folder: Path) -> list[Proof]:
     for name in inputs:
         first = netlist.only_flip_flop_on(netlist.ports[name])
         unsafe += [] if first and netlist.only_flip_flop_on(first.q) else [name]
-    flaws = (_release_flaw(netlist), f"not so for {', '.join(unsafe)}" if unsafe else None)
-    counts = (f"{len(netlist.flip_flops)} flip-flops", f"{len(inputs)} inputs")
+    flaws = (
+        _release_flaw(netlist),
+        *(f"not so for {', '.join(names)}" if names else None for names in (unsafe, netlist.initialised)),
+    )
+    counts = (f"{len(netlist.flip_flops)} flip-flops", f"{len(inputs)} inputs", f"{len(netlist.flip_flops)} flip-flops")
     return [
         Proof(name, not flaw, not flaw, flaw or f"traced for {count}")
-        for name, flaw, count in zip((RELEASE, INPUTS), flaws, counts, strict=True)
+        for name, flaw, count in zip((RELEASE, INPUTS, NO_INITIAL), flaws, counts, strict=True)
     ]
 
 

@@ -12,21 +12,21 @@ from amaranth.hdl import ClockDomain, Fragment, Module, Value
 from ...base.durations import spoken
 from ...base.errors import InputError
 from ...base.files import PathLike, new_files
-from ...base.tools import yosys
 from ...rtl.twin import Twin
 from ...sim.bench.chip import Chip
 from ...sim.bench.rig import build_rig
 from ...sim.chips import get_chip, get_specification
 from ...sim.verify.properties import common_claims
 from ..fpga.fitting import board_name
-from ..verilog.export import core_rtlil
+from ..verilog.export import TARGETS
 from .board_safety import prove_board
 from .crossings import check_crossings
+from .equivalence import prove_equivalence, prove_export
 from .reset import prove_reset
-from .solver import Proof, sections, solve, verdict
-from .synthesis import LIBRARY, NETLIST, map_to_gates
+from .solver import Proof, solve
+from .synthesis import map_to_gates
 
-EQUIVALENCE = "The gate netlist is equivalent to the RTL, register for register"
+CLOCKING = 4
 
 
 @dataclass(frozen=True)
@@ -58,9 +58,10 @@ def prove(
 
 
 def prove_all(chip: Chip, folder: Path) -> list[Proof]:
-    """``folder`` has the export and its gate netlist."""
+    """``folder`` has the export and its gate netlist. The first `CLOCKING` are about clocks and resets."""
     exported = [prove_reset(chip, folder), *check_crossings(chip, folder)]
-    return [*exported, *prove_claims(chip, folder), prove_equivalence(chip, folder)]
+    same = [*(prove_export(chip, target, folder) for target in TARGETS), prove_equivalence(chip, folder)]
+    return [*exported, *prove_claims(chip, folder), *same]
 
 
 def keep_counterexamples(proofs: Sequence[Proof], draft: Path, final: Path) -> list[Proof]:
@@ -97,25 +98,3 @@ def _simulated_witnesses(chip: Chip) -> dict[str, str]:
             reached = [edge.time_s for edge in claim.witness(rig).edges if edge.pin == claim.name and edge.level]
             found |= {claim.name: f"reached {spoken(reached[0])} after reset"} if reached else {}
     return found
-
-
-def prove_equivalence(chip: Chip, folder: Path) -> Proof:
-    """Compares the netlist in ``folder``, which came by way of the exported Verilog, with the Amaranth source."""
-    (folder / "gold.il").write_text(core_rtlil(chip))
-    prepare = f"hierarchy -top {chip.name}; proc -norom; flatten; setattr -unset init; rename -top"
-    designs = {
-        "gold": "read_rtlil gold.il",
-        "gate": f"read_liberty -ignore_miss_func {LIBRARY}; read_verilog {NETLIST}",
-    }
-    script = [f"{read}; {prepare} {name}; design -stash {name}" for name, read in designs.items()]
-    script += [f"design -copy-from {name} {name}" for name in designs]
-    # Comparing the registers as well as the outputs makes the claim inductive in one step.
-    script += [
-        "expose -shared gold gate",
-        "async2sync; opt_expr; opt_clean; miter -equiv -flatten -make_outputs gold gate miter; hierarchy -top miter",
-        "log @proof; sat -tempinduct -maxsteps 3 -set-at 1 in_rst_n 0 -prove trigger 0 -show-ports -dump_vcd miter.vcd",
-        "log @cover; sat -seq 8 -set-at 1 in_rst_n 0 -set-at 8 gate_phase[0] 1",
-    ]
-    logs = sections(yosys("\n".join(script), folder))
-    witness = "both leave their reset state" if "model found:" in logs["cover"] else None
-    return verdict(EQUIVALENCE, logs["proof"], witness, folder / "miter.vcd")

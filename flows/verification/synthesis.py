@@ -10,7 +10,8 @@ from ...base.errors import InputError, ToolError
 from ...base.files import PathLike, read_bytes
 from ...sim.bench.chip import Chip
 from ...sim.bench.circuit import Application
-from ..verilog.export import core_files
+from ..verilog.export import constraints, header
+from ..verilog.top import top_of
 
 LIBRARY, NETLIST, MODELS = "cells.lib", "netlist.v", "cells.v"
 KEEP_REGISTERS = "setattr -set keep 1 t:$*dff* %co:+[Q] w:* %i"
@@ -75,9 +76,11 @@ def map_to_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> Mapped:
     """Leaves the ASIC export, the library, the netlist and the models of its cells in ``folder``."""
     library = read_library(liberty)
     (folder / LIBRARY).write_bytes(library)
-    for name, text in core_files(chip, chip.circuit(Application(), {}), "asic").items():
-        (folder / name).write_text(text)
-    # The hierarchy stays, for area by block; so do the registers' names, for the proof of equivalence.
+    verilog = header(chip, chip.circuit(Application(), {}), "asic") + top_of(chip.core, chip.name).verilog().text
+    (folder / f"{chip.name}.v").write_text(verilog, encoding="utf-8")
+    (folder / f"{chip.name}.sdc").write_text(constraints(chip))
+    # It is mapped by block, for their areas. The registers keep their names, for the proof of equivalence. The netlist
+    # is flat and has only plain nets, since OpenSTA reads no concatenation, part select or `signed`.
     script = f"""
         read_liberty -ignore_miss_func {LIBRARY}; design -stash models
         read_liberty -lib {LIBRARY}; read_verilog {chip.name}.v; hierarchy -top {chip.name}; proc
@@ -85,7 +88,7 @@ def map_to_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> Mapped:
         synth -top {chip.name} -nofsm -noabc; dfflibmap -liberty {LIBRARY}; opt_merge
         abc -liberty {LIBRARY} -script {_FOR_AREA}; opt_clean -purge
         check -assert; tee -q -o area.json stat -json -liberty {LIBRARY}
-        write_verilog -noattr -noexpr -simple-lhs {NETLIST}
+        flatten; splitnets; opt_clean -purge; write_verilog -noattr -noexpr -simple-lhs {NETLIST}
         design -load models; read_verilog {NETLIST}; hierarchy -check -top {chip.name}
         delete {chip.name}*; opt_clean -purge; write_verilog -noattr {MODELS}
     """

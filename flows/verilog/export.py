@@ -1,36 +1,32 @@
 """`export`: a chip's digital core as Verilog, with what each kind of flow needs beside it."""
 
 import textwrap
-from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import yaml
-from amaranth.hdl import Fragment, Signal, Value
+from amaranth.hdl import Signal
 
 from ...base.errors import unknown
 from ...base.files import PathLike, new_files
 from ...rtl import netlist
-from ...rtl.core import Core
-from ...rtl.reset import add_reset
+from ...rtl.reset import RELEASE_CLOCKS
+from ...rtl.volts import VOLTS, volts
 from ...sim.bench.chip import Chip
 from ...sim.bench.circuit import Application, Circuit
 from ...sim.bench.settings import Settings
 from ...sim.bench.straps import strap_levels
 from ...sim.chips import get_chip
-from .tinytapeout import tinytapeout_files
-from .writer import to_rtlil_by_block, to_verilog
+from . import package, tinytapeout
+from .assertions import assertions_for
+from .recording import CODES, record
+from .top import Top, top_of
+from .writer import Verilog
 
 TARGETS = ("fpga", "asic", "tinytapeout")
 CLOCK_PERIOD_NS = 25.0  # 40 MHz: above the fastest clock enable of any core.
-
-_WAIVERS = {
-    "DECLFILENAME": "One file holds the whole core, so that it can be handed on whole.",
-    "UNUSEDSIGNAL": "Amaranth keeps every carry, and reusable blocks have outputs that this core does not read.",
-}
-_FPGA_WAIVERS = {"PROCASSINIT": "An FPGA's registers power up at their reset values, so off is its resting state."}
+DRIVE_KOHMS, LOAD_PF = 1.0, 0.05
 
 
 @dataclass(frozen=True)
@@ -53,46 +49,72 @@ def export(
     if target not in TARGETS:
         raise unknown("target", target, TARGETS)
     circuit = described.circuit(Application(), settings or {})
+    top = exported_top(described, circuit, target)
+    verilog = top.verilog(initial_values=target == "fpga")
+    text = header(described, circuit, target) + verilog.text
     if target == "tinytapeout":
-        top, files = tinytapeout_files(described, circuit, header(described, circuit, target))
+        files, sources = tinytapeout.project_files(described, top, text)
     else:
-        top, files = described.name, core_files(described, circuit, target)
-    files[f"{top}.vlt"] = _waivers(top, target)
-    files[f"{top}.core"] = _fusesoc(described, top, files)
+        files, sources = _core_files(described, top, verilog, text, target)
+    files[f"{top.name}.vlt"] = package.waivers(top.name, text, verilog)
+    files[f"{top.name}.core"] = package.fusesoc(described.title, top.name, target, sources)
+    files["Makefile"] = package.rendered("Makefile", top=top.name, sources=sources)
 
     folder = Path("build", "export", f"{described.name}-{target}") if output is None else Path(output)
     with new_files(folder) as draft:
-        for name, text in files.items():
+        for name, content in files.items():
             (draft / name).parent.mkdir(exist_ok=True)
-            (draft / name).write_text(text, newline="\n")
-    return Export(described.name, target, top, str(folder), [str(folder / name) for name in files], circuit.on_bench())
+            (draft / name).write_text(content, encoding="utf-8", newline="\n")
+    written = [str(folder / name) for name in files]
+    return Export(described.name, target, top.name, str(folder), written, circuit.on_bench())
 
 
-def core_rtlil(chip: Chip) -> str:
-    """The core as the top module, with `clk` and `rst_n`."""
-    core = chip.core()
-    clk = Signal()
-    rst_n = Signal()
-    m = netlist.body(core)
-    add_reset(m, clk, rst_n)
-    return to_rtlil_by_block(m, chip.name, [clk, rst_n, *(Value.cast(getattr(core, port.name)) for port in core.ports)])
+def exported_top(chip: Chip, circuit: Circuit, target: str) -> Top:
+    return tinytapeout.wrapper(chip, circuit) if target == "tinytapeout" else top_of(chip.core, chip.name)
 
 
-def core_files(chip: Chip, circuit: Circuit, target: str) -> dict[str, str]:
-    verilog = header(chip, circuit, target) + to_verilog(core_rtlil(chip), initial_values=target == "fpga")
-    return {f"{chip.name}.v": verilog} | ({f"{chip.name}.sdc": constraints(chip)} if target == "asic" else {})
+def _core_files(chip: Chip, core: Top, verilog: Verilog, text: str, target: str) -> tuple[dict[str, str], list[str]]:
+    """Each file's text, and those that the testbench needs."""
+    analog = top_of(chip.analog, f"{chip.name}_analog")
+    assertions, recording = assertions_for(core, verilog), record(chip)
+    driven = netlist.connections(core.fragment)[0] | netlist.connections(analog.fragment)[0]
+    ports = {name: signal for name, signal in (analog.ports | core.ports).items() if name not in ("clk", "rst_n")}
+    nets = {name for top in (core, analog) for name, signal in top.ports.items() if id(signal) in driven}
 
+    def shape(signal: Signal) -> str:
+        return "signed " * signal.shape().signed + f"[{len(signal) - 1}:0] " * (len(signal) > 1)
 
-def _codes(chip: Chip) -> dict[str, Mapping[int, str]]:
-    """The names of the codes of each register or port that has them."""
-    core: Core = chip.core()
-    signals: list[Any] = [register for _, register in netlist.registers(Fragment.get(core, None))]
-    signals += [Value.cast(core.phase), Value.cast(core.stop_reason)]
-    return {signal.name: codes for signal in signals if (codes := netlist.state_names(signal))}
+    testbench = package.rendered(
+        "testbench.v",
+        chip=chip,
+        codes=CODES,
+        inputs={name: shape(signal) for name, signal in ports.items() if name not in nets},
+        nets={name: shape(signal) for name, signal in ports.items() if name in nets},
+        instances=[
+            (core.name, "core", {name: name for name in core.ports}),
+            (analog.name, "analog", {name: name for name in analog.ports}),
+            (assertions.module, "assertions", {port: f"core.{net}" for port, net in assertions.ports.items()}),
+        ],
+        recording=recording,
+        volts_bits=VOLTS.width,
+        one_volt=volts(1),
+        release_clocks=RELEASE_CLOCKS,
+    )
+    sources = {
+        f"{chip.name}.v": text,
+        f"{analog.name}.v": "// A model for simulation, and no circuit. A voltage has 16 fraction bits.\n//\n"
+        + analog.verilog().text,
+        f"{chip.name}_tb.v": testbench,
+        f"{assertions.module}.sv": assertions.text,
+    }
+    about = {"chip": chip, "top": chip.name, "target": target, "recording": recording, "assertions": assertions}
+    readme = package.rendered("README.md", fusesoc_name=package.fusesoc_name(chip.name, target), **about)
+    first = {f"{chip.name}.v": text} | ({f"{chip.name}.sdc": constraints(chip)} if target == "asic" else {})
+    return first | sources | {"README.md": readme}, list(sources)
 
 
 def header(chip: Chip, circuit: Circuit, target: str) -> str:
-    ports, codes = chip.ports, _codes(chip)
+    ports = chip.ports
     straps = ", ".join(f"{name}={level}" for name, level in strap_levels(chip, circuit).items())
     settings = ", ".join(f"{name}={value}" for name, value in circuit.on_bench().items())
     rates = ", ".join(f"{port.name} at {port.hz:.8g} Hz" for port in ports if port.hz)
@@ -103,7 +125,7 @@ def header(chip: Chip, circuit: Circuit, target: str) -> str:
         f"Settings: {settings}. For those, tie {straps}.",
         f"One clock. Nominal clock enables: {rates}. Comparator, strap, oscillator and switching inputs may be "
         "asynchronous: each passes two flip-flops.",
-        *(f"{name}: " + ", ".join(f"{code}={state}" for code, state in named.items()) for name, named in codes.items()),
+        *(f"{name}: " + ", ".join(f"{code.value}={code.name}" for code in codes) for name, codes in CODES.items()),
     ]
     rows = [("Port", "Dir", "Bits", "Role", "Description"), ("clk", "in", "1", "clock", "Rising edge")]
     rows += [("rst_n", "in", "1", "reset", "Low resets every register at once; the release is synchronised")]
@@ -126,32 +148,9 @@ def constraints(chip: Chip) -> str:
         "# The logic outside has a fifth of the period.\n"
         f"set_input_delay -clock clk {CLOCK_PERIOD_NS / 5} {named(port.name for port in ports if port.hz)}\n"
         f"set_output_delay -clock clk {CLOCK_PERIOD_NS / 5} [all_outputs]\n\n"
+        "# It drives through a small buffer, and loads as a short wire and a few gates do. In kOhm and pF.\n"
+        f"set_drive {DRIVE_KOHMS} {named(['rst_n', *(port.name for port in ports if port.role.is_input)])}\n"
+        f"set_load {LOAD_PF} [all_outputs]\n\n"
         "# Each of these goes to a two-stage synchroniser and nowhere else.\n"
         f"set_false_path -from {named(['rst_n', *(port.name for port in ports if port.role.asynchronous)])}\n"
     )
-
-
-def _waivers(top: str, target: str) -> str:
-    waivers = _WAIVERS | (_FPGA_WAIVERS if target == "fpga" else {})
-    rules = (f'\n// {reason}\nlint_off -rule {rule} -file "*{top}.v"\n' for rule, reason in waivers.items())
-    return "`verilator_config\n" + "".join(rules)
-
-
-def _fusesoc(chip: Chip, top: str, files: Mapping[str, str]) -> str:
-    kinds = {".v": ("rtl", "verilogSource"), ".vlt": ("waivers", "vlt"), ".sdc": ("constraints", "SDC")}
-    filesets = {
-        kinds[suffix][0]: {"files": [name], "file_type": kinds[suffix][1]}
-        for name in files
-        if (suffix := Path(name).suffix) in kinds
-    }
-    lint = {"verilator": {"mode": "lint-only", "verilator_options": ["-Wall"]}}
-    description = {
-        "name": f"nickeltwin:chargers:{top}:{version('nickeltwin')}",
-        "description": f"{chip.title} digital core",
-        "filesets": filesets,
-        "targets": {
-            "default": {"filesets": [name for name in filesets if name != "waivers"], "toplevel": top},
-            "lint": {"filesets": ["waivers", "rtl"], "toplevel": top, "default_tool": "verilator", "tools": lint},
-        },
-    }
-    return "CAPI=2:\n" + yaml.safe_dump(description, sort_keys=False)

@@ -1,19 +1,25 @@
 """A core in the frame of a Tiny Tapeout project."""
 
+import re
 from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
 
 import yaml
-from amaranth.hdl import Fragment, Module, Signal, Value
+from amaranth.hdl import Cat, Const, Fragment, Module, Signal, Value
 from amaranth.utils import exact_log2
 
 from ...rtl import netlist
-from ...rtl.blocks.bitstream import Bitstream
+from ...rtl.blocks.bitstream import TIME_CONSTANTS, Bitstream
 from ...rtl.core import Core, Port, Role
-from ...rtl.reset import add_reset
 from ...sim.bench.chip import Chip
 from ...sim.bench.circuit import Circuit
 from ...sim.bench.straps import strap_levels
-from .writer import to_rtlil_by_block, to_verilog
+from ...sim.chips import get_specification
+from .comments import tracing
+from .package import fusesoc_name, rendered
+from .top import Top, clocked
 
 _BANK = 8
 _BUSES = ("ui_in", "uo_out", "uio_in", "uio_out", "uio_oe")
@@ -28,17 +34,29 @@ class _Pin:
     value: Value
 
 
-def tinytapeout_files(chip: Chip, circuit: Circuit, header: str) -> tuple[str, dict[str, str]]:
-    """The top module's name, and the text of each file."""
-    top = f"tt_um_nickeltwin_{chip.name}"
-    m = Module()
+@dataclass(frozen=True)
+class _Frame:
+    """``pinout`` has each pin's label and meaning, and ``tied`` the straps that have no pin."""
+
+    pinout: dict[str, tuple[str, str]]
+    tied: dict[str, int]
+    clock_hz: float
+    settle_s: float
+
+
+def wrapper(chip: Chip, circuit: Circuit) -> Top:
+    with tracing():
+        m = Module()
+        buses = {name: Signal(_BANK, name=name) for name in _BUSES}
+        ports = buses | {"ena": Signal(name="ena")} | clocked(m)
+        frame = _connect(m, chip, circuit, *buses.values())
+        about = f"The {chip.title} core behind Tiny Tapeout's pins, with its clock enables and its DACs' bit streams."
+        return Top(f"tt_um_nickeltwin_{chip.name}", Fragment.get(m, None), {"clk": ports["clk"]} | ports, about, frame)
+
+
+def _connect(m: Module, chip: Chip, circuit: Circuit, *buses: Signal) -> _Frame:
+    ui_in, uo_out, uio_in, uio_out, uio_oe = buses
     m.submodules.core = core = chip.core()
-    clk = Signal()
-    rst_n = Signal()
-    ena = Signal()
-    ui_in, uo_out, uio_in, uio_out, uio_oe = (Signal(_BANK, name=name) for name in _BUSES)
-    add_reset(m, clk, rst_n)
-    m.d.comb += uio_out.eq(0)
 
     needed = [port for port in core.ports if port.role not in (Role.ENABLE, Role.OBSERVER)]
     tied = strap_levels(chip, circuit) if len(needed) > 3 * _BANK else {}
@@ -62,33 +80,15 @@ def tinytapeout_files(chip: Chip, circuit: Circuit, header: str) -> tuple[str, d
         bank, bus = ("ui", ui_in) if index < _BANK else ("uio", uio_in)
         m.d.comb += pin.value.eq(bus[index % _BANK])
         pinout[f"{bank}[{index % _BANK}]"] = (pin.label, f"In. {pin.description}")
-    for index, pin in enumerate(outputs):  # Inputs fill the two-way pins from the bottom, and outputs from the top.
-        bank, bus, bit = ("uo", uo_out, index) if index < _BANK else ("uio", uio_out, 2 * _BANK - 1 - index)
-        m.d.comb += bus[bit].eq(pin.value)
+    driven: dict[str, list[Any]] = {"uo": [Const(0)] * _BANK, "uio": [Const(0)] * _BANK}
+    for index, pin in enumerate(outputs):
+        bank, bit = ("uo", index) if index < _BANK else ("uio", 2 * _BANK - 1 - index)
+        driven[bank][bit] = pin.value
         pinout[f"{bank}[{bit}]"] = (pin.label, f"Out. {pin.description}")
-    m.d.comb += uio_oe.eq(0xFF00 >> max(0, len(outputs) - _BANK) & 0xFF)
-
-    fragment = Fragment.get(m, None)
-    flip_flops = sum(len(register) for _, register in netlist.registers(fragment))
-    ports = [ui_in, uo_out, uio_in, uio_out, uio_oe, ena, clk, rst_n]
-    verilog = to_verilog(to_rtlil_by_block(fragment, top, ports), initial_values=False)
-    project = {
-        "title": f"nickeltwin {chip.title}",
-        "author": "nickeltwin",
-        "discord": "",
-        "description": f"The digital core of the {chip.title} NiCd/NiMH fast-charge controller",
-        "language": "Verilog",
-        "clock_hz": round(clock_hz),
-        "tiles": next(tiles for most, tiles in _TILES if flip_flops <= most),
-        "top_module": top,
-        "source_files": [f"{top}.v"],
-    }
-    info = {"project": project, "pinout": {name: label for name, (label, _) in pinout.items()}, "yaml_version": 6}
-    return top, {
-        f"src/{top}.v": header + verilog,
-        "info.yaml": yaml.safe_dump(info, sort_keys=False),
-        "docs/info.md": _page(chip, pinout, tied, clock_hz),
-    }
+    m.d.comb += uo_out.eq(Cat(driven["uo"]))
+    # Inputs fill the two-way pins from the bottom, and outputs from the top.
+    m.d.comb += [uio_out.eq(Cat(driven["uio"])), uio_oe.eq(0xFF00 >> max(0, len(outputs) - _BANK) & 0xFF)]
+    return _Frame(pinout, tied, clock_hz, settle_s)
 
 
 def _pin(m: Module, core: Core, port: Port, clock_hz: float, settle_s: float) -> _Pin:
@@ -118,17 +118,56 @@ def _divide_clock(m: Module, core: Core, *, has_stream: bool) -> float:
     return clock_hz
 
 
-def _page(chip: Chip, pinout: dict[str, tuple[str, str]], tied: dict[str, int], clock_hz: float) -> str:
-    fixed = ", ".join(f"`{name}` = {level}" for name, level in tied.items())
-    rows = "".join(f"| {name} | {label} | {text} |\n" for name, (label, text) in pinout.items() if label)
-    return (
-        f"## How it works\n\nThe digital half of the {chip.title} charge controller: {chip.summary}. It conforms to "
-        "the data sheet in simulation. It has not been hardened or made, and the tile count is an estimate.\n\n"
-        + (f"There are no pins left for the straps, so the export's settings fix them: {fixed}.\n\n" if tied else "")
-        + f"| Pin | Name | Meaning |\n|---|---|---|\n{rows}\n"
-        f"## How to test\n\nClock it at {clock_hz:.0f} Hz and pulse `rst_n` low. Set the comparator inputs to a good "
-        "supply and a battery within its limits, and the outputs show fast charge. Raise the over-voltage input, and "
-        "fast charge ends.\n\n"
-        "## External hardware\n\nA voltage reference, a comparator for each input, and an RC filter on each stream. A "
-        "real charger also needs an isolated, current-limited source, its own fuse and a thermal cut-out.\n"
-    )
+def project_files(chip: Chip, top: Top, verilog: str) -> tuple[dict[str, str], list[str]]:
+    """Each file's text, and those that the testbench without Python needs."""
+    frame: _Frame = top.component
+    flip_flops = sum(len(register) for _, register in netlist.registers(top.fragment))
+    source = f"src/{top.name}.v"
+    project = {
+        "title": f"nickeltwin {chip.title}",
+        "author": "nickeltwin",
+        "discord": "",
+        "description": f"The digital core of the {chip.title} NiCd/NiMH fast-charge controller",
+        "language": "Verilog",
+        "clock_hz": round(frame.clock_hz),
+        "tiles": next(tiles for most, tiles in _TILES if flip_flops <= most),
+        "top_module": top.name,
+        "source_files": [f"{top.name}.v"],
+    }
+    labels = {name: label for name, (label, _) in frame.pinout.items()}
+    places = {label: (name.partition("[")[0], int(name[-2])) for name, label in labels.items() if label}
+    known = {name for name, (_, text) in frame.pinout.items() if text.startswith("Out.") and name.startswith("uio")}
+    values = {
+        "chip": chip,
+        "top": top.name,
+        "frame": frame,
+        "places": places,
+        "output_enables": sum(1 << int(name[-2]) for name in known),
+        "walk": get_specification(chip.name).walk,
+        "outside": _outside(chip),
+        "pole_ms": 1e3 * frame.settle_s / TIME_CONSTANTS,
+        "dac": next((port for port in chip.ports if port.name == "dac"), None),
+        "fusesoc_name": fusesoc_name(top.name, "tinytapeout"),
+    }
+    files = {
+        source: verilog,
+        "info.yaml": yaml.safe_dump({"project": project, "pinout": labels, "yaml_version": 6}, sort_keys=False),
+    }
+    for name in (
+        "docs/info.md",
+        "src/project.v",
+        "test/Makefile",
+        "test/tb.v",
+        "test/test.py",
+        "test/walk.v",
+        "README.md",
+    ):
+        files[name] = rendered(f"tinytapeout/{name.rpartition('/')[2]}", **values)
+    return files | {"test/requirements.txt": "cocotb>=2.0,<3\npytest\n"}, [source, "test/walk.v"]
+
+
+def _outside(chip: Chip) -> str:
+    """What the chip's page of the manual says of the circuit around its core."""
+    page = (Path(next(iter(import_module("nickeltwin.chip_pages").__path__))) / chip.page).read_text(encoding="utf-8")
+    section = page.partition("## Around the core\n")[2].partition("\n## ")[0]
+    return re.sub(r"\[([^\]]+)\]\([^)]+\)", r"\1", section).strip()

@@ -1,156 +1,310 @@
-"""From Amaranth to Verilog that a person can read and a linter has nothing to say about."""
+"""Verilog-2005 from Amaranth's own statements, with a module for each submodule."""
 
-import json
-import re
-import tempfile
-from collections import Counter
-from pathlib import Path
+import sys
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
-from amaranth.hdl import ClockDomain, ClockSignal, Fragment, Instance, ResetSignal
+from amaranth.hdl import ClockSignal, Fragment, ResetSignal, Signal, Value
 
-from ...base.tools import yosys
 from ...rtl import netlist
+from . import tree
+from .blocks import WIDTH, Blocks, Clocking, combinational_groups, commented, groups, is_plain, wrapped
+from .comments import Comments, member_notes, prose
+from .scope import Scope
+from .tree import Assignment, Statement, Unsupported
 
-# A full `proc` leaves no `always @*`, which Icarus would hold at X until an input first changed.
-_SIMPLIFY = "proc -norom; techmap -map +/pmux2mux.v; proc; opt -nodffe -nosdff -mux_bool -mux_undef -purge"
-_SAME_WIDTH = {"$add", "$sub", "$mul", "$and", "$or", "$xor", "$not", "$neg"}
-_COMPARISONS = {"$eq", "$ne", "$lt", "$le", "$gt", "$ge"}
-
-
-def to_rtlil(design: Any, name: str, ports: list[Any]) -> str:
-    """RTLIL whose modules are named `name_submodule`, and whose names need no escaping in Verilog."""
-    text = netlist.convert(design, name, ports)
-    return re.sub(r"\\\S+", lambda found: re.sub(r"[.$]", "_", found[0]), text)
+Signals = dict[int, Signal]
+_ALL_SYNC = {"sync": Clocking("clk", "rst")}
 
 
-def to_rtlil_by_block(design: Any, name: str, ports: list[Any]) -> str:
-    """As `to_rtlil`, for a `sync` domain with an asynchronous reset, with ports that keep their names.
+@dataclass
+class Verilog:
+    """``paths`` has the hierarchical name of each signal that is driven, by its `id`.
 
-    Left to itself, Amaranth names a submodule's port after any signal on its net, or by a number. So each submodule is
-    converted on its own, and stands in its parent as an instance whose wires are named `instance_port`.
+    ``unread`` has the module and the name of each net that is not read in full, and the mask of the bits that are not.
+    """
+
+    modules: dict[str, str] = field(default_factory=dict)
+    paths: dict[int, str] = field(default_factory=dict)
+    unread: list[tuple[str, str, int]] = field(default_factory=list)
+
+    @property
+    def text(self) -> str:
+        return "\n".join(self.modules.values())
+
+
+def write(
+    design: Any, name: str, ports: Mapping[str, Any], *, initial_values: bool = False, about: str = ""
+) -> Verilog:
+    """The same bytes for the same design. Build and elaborate it under `comments.tracing` to keep its comments.
+
+    Every register has an asynchronous reset. Unless the design defines its `sync` domain, that is the ports `clk` and
+    `rst`. A signal that nothing drives is a constant.
     """
     top: Any = Fragment.get(design, None)
-    live = {*netlist.connections(top)[0], *map(id, ports)}
-    texts: list[str] = []
+    named: dict[str, Any] = {port: Value.cast(signal) for port, signal in ports.items()}
+    domains, top.statements["comb"] = _domains(top)
+    driven, read = netlist.connections(top)
+    outside = {id(signal): signal for signal in named.values()}
+    known = {key: signal.init for key, signal in read.items() if key not in driven and key not in outside}
+    found = Verilog()
+    _Module(top, name, "", known, found, initial_values).write(named, domains, about)
+    return found
 
-    def detach_children(fragment: Any, module: str, read_outside: set[int]) -> None:
-        children, fragment.subfragments = fragment.subfragments, []
-        wired = [netlist.connections(child) for child, _, _ in children]
-        read_here = read_outside | set(netlist.connections(fragment)[1])
-        for (child, instance, _), (driven, read) in zip(children, wired, strict=True):
-            wanted = read_here.union(*(other for _, other in wired if other is not read))
-            inputs = [signal for key, signal in read.items() if key in live and key not in driven]
-            outputs = [signal for key, signal in driven.items() if key in wanted]
-            detach_children(child, f"{module}_{instance}", wanted)
-            pins: list[Any] = [
-                (way, signal.name, signal) for way, side in (("i", inputs), ("o", outputs)) for signal in side
+
+def _domains(top: Any) -> tuple[dict[str, dict[type, Any]], list[Any]]:
+    """What drives each domain's clock and reset, and the statements that are left."""
+    domains: dict[str, dict[type, Any]] = {}
+    rest = []
+    for statement in top.statements.get("comb", ()):
+        if isinstance(getattr(statement, "lhs", None), ClockSignal | ResetSignal):
+            domains.setdefault(statement.lhs.domain, {})[type(statement.lhs)] = statement
+        else:
+            rest.append(statement)
+    return domains, netlist.statement_list(rest)
+
+
+def _declaration(kind: str, signal: Any, name: str) -> str:
+    return " ".join([kind, *["signed"] * signal.shape().signed, *[f"[{len(signal) - 1}:0]"] * (len(signal) > 1), name])
+
+
+@dataclass(frozen=True)
+class _Instance:
+    name: str
+    module: "_Module"
+    ports: dict[str, Signal]
+    place: Any
+
+
+class _Module:
+    def __init__(self, fragment: Any, name: str, path: str, known: tree.Known, found: Verilog, initial: bool) -> None:
+        if type(fragment).__name__ != Fragment.__name__:
+            raise Unsupported(f"a {type(fragment).__name__}", fragment)
+        self.fragment, self.name, self._path, self._known, self._found = fragment, name, path, known, found
+        self._initial_values = initial
+        self.origin = fragment.origins[0] if fragment.origins else None
+        self.driven, self.read = netlist.connections(fragment)
+        self.clocked = netlist.is_clocked(fragment)
+        self.scope, self._comments = Scope(), Comments()
+        self._blocks = Blocks(self.scope, self._comments)
+        self._bodies = {domain: tree.statements(body, known) for domain, body in fragment.statements.items()}
+        self._bodies.setdefault("comb", [])
+
+    def write(self, ports: Mapping[str, Signal], domains: Mapping[str, Any], about: str = "") -> None:
+        self._found.modules[self.name] = ""  # A module comes before those inside it.
+        scope, own_clock = self.scope, self.clocked and not domains
+        for name in ("clk", "rst") if own_clock else ():
+            scope.reserve(name)
+        for name, signal in ports.items():
+            scope.add(signal, name)
+        clockings, reset = self._clockings(domains)
+        instances = self._instances({id(signal) for signal in ports.values()})
+        needed = {id(signal): signal for signal in ports.values()} | tree.reads(reset)
+        self._prune(needed | {id(signal): signal for each in instances for signal in each.ports.values()})
+        connections = self._connections(instances, needed)
+        self._name_signals(instances)
+
+        kinds: dict[int, str] = {}
+        nets = [signal for signal in self._own(instances).values() if id(signal) not in {*map(id, ports.values())}]
+        notes = {id(signal): self._comments.at([getattr(signal, "src_loc", None)], docstrings=False) for signal in nets}
+        sections = [[line for each in reset for line in self._blocks.continuous(each)]]
+        sections += self._logic(clockings, kinds)
+        sections += [self._instance(each, connections) for each in instances]
+        wires = self._wires()
+        nets = [*(each.target for each in reset), *nets, *(each.target for each in scope.wires.values())]
+
+        head = ["input  wire clk", "input  wire rst"] * own_clock
+        for signal in ports.values():
+            way = "output" if id(signal) in self.driven else "input "
+            head.append(_declaration(f"{way} {kinds.get(id(signal), 'wire')}", signal, scope.name(signal)))
+        declarations = []
+        for signal in nets:
+            line = f"  {_declaration(kinds.get(id(signal), 'wire'), signal, scope.name(signal))};"
+            declarations += _noted(line, notes.get(id(signal), []))
+        body = "\n\n".join("\n".join(lines) for lines in (self._constants(), declarations, wires, *sections) if lines)
+        opening = "".join(f"{line}\n" for line in self._about(about))
+        listed = ",\n".join(f"  {line}" for line in head)
+        self._found.modules[self.name] = f"{opening}module {self.name} (\n{listed}\n);\n{body}\nendmodule\n"
+
+        inputs = [signal for signal in ports.values() if id(signal) not in self.driven]
+        unread = [(scope.name(signal), scope.unread_bits(signal)) for signal in (*inputs, *nets[len(reset) :])]
+        clocking = {name for each in clockings.values() for name in (each.clock, each.reset)}
+        self._found.unread += [(self.name, name, bits) for name, bits in unread if bits and name not in clocking]
+        own = (key for body in self._bodies.values() for key in tree.targets(body))
+        self._found.paths |= {key: self._path + scope.names[key] for key in own}
+
+    def _clockings(self, domains: Mapping[str, Any]) -> tuple[dict[str, Clocking], list[Assignment]]:
+        """Each domain's, and what drives `rst` where this module makes it."""
+        clockings, reset = dict(_ALL_SYNC), []
+        for domain, drivers in domains.items():
+            clock, resets = (tree.expression(drivers[kind].rhs, {}) for kind in (ClockSignal, ResetSignal))
+            low = resets.operands[0] if resets.kind == "~" else resets
+            if clock.kind != "signal" or self.scope.names.get(id(clock.detail)) != "clk" or low.kind != "signal":
+                raise Unsupported("a clock other than the port clk, or a reset from logic", drivers[ClockSignal])
+            if domain == "sync":
+                self.scope.add(wire := Signal(), "rst")
+                reset.append(Assignment(wire, 0, 1, resets, drivers[ResetSignal].src_loc))
+            else:
+                clockings[domain] = Clocking("clk", self.scope.name(low.detail), low is not resets)
+        for domain in self._bodies.keys() - {"comb", *clockings}:
+            raise Unsupported(f"the clock domain {domain}", self.fragment)
+        return clockings, reset
+
+    def _instances(self, ports: set[int]) -> list[_Instance]:
+        """Writes each submodule. Its ports are what it reads of others, and what others read of it."""
+        named = []
+        for fragment, name, place in self.fragment.subfragments:
+            name = self.scope.reserve(name or type(fragment.origins[0]).__name__.lower())
+            arguments = (f"{self.name}_{name}", f"{self._path}{name}.", self._known, self._found, self._initial_values)
+            named.append((name, _Module(fragment, *arguments), place))
+        instances, read_here = [], ports | netlist.own_reads(self.fragment)
+        for name, module, place in named:
+            wanted = read_here.union(*(other.read for _, other, _ in named if other is not module))
+            inputs = [
+                signal for key, signal in module.read.items() if key not in module.driven and key not in self._known
             ]
-            clocking = []
-            if netlist.registers(child) or child.subfragments:
-                domain: Any = ClockDomain("sync", async_reset=True)
-                child.add_domains(domain)
-                clocking = [domain.clk, domain.rst]
-                pins[:0] = [("i", "clk", ClockSignal()), ("i", "rst", ResetSignal())]
-            texts.insert(0, to_rtlil(child, f"{module}_{instance}", [*clocking, *inputs, *outputs]))
-            fragment.add_subfragment(Instance(f"{module}_{instance}", *pins), instance)
-            block = child.origins[0]
-            for signal in (*outputs, *(signal for signal in inputs if getattr(block, signal.name, None) is signal)):
-                signal.name = signal.name if signal.name.endswith("_sync") else f"{instance}_{signal.name}"
+            outputs = [signal for key, signal in module.driven.items() if key in wanted]
+            names = Scope()
+            for signal in (*inputs, *outputs):
+                names.add(signal, signal.name)
+            module.write({names.name(signal): signal for signal in (*inputs, *outputs)}, {})
+            connected = {module.scope.name(signal): signal for signal in (*inputs, *outputs)}
+            instances.append(_Instance(name, module, connected, place))
+        return instances
 
-    detach_children(top, name, set(map(id, ports)))
-    return to_rtlil(top, name, ports) + "".join(text.replace("attribute \\top 1\n", "") for text in texts)
+    def _prune(self, needed: Signals) -> None:
+        """Leaves out the logic that nothing reads."""
+        live: set[int | None] = {None, *needed}
+        while True:
+            kept = {domain: tree.only(body, live) for domain, body in self._bodies.items()}
+            more = {key for body in kept.values() for key in tree.reads(body)}
+            if more <= live:
+                self._bodies = kept
+                return
+            live |= more
+
+    def _connections(self, instances: Sequence[_Instance], needed: Signals) -> dict[int, Assignment]:
+        """Takes out the assignments that can stand in a port list, so that a net keeps its driver's name."""
+        comb, found = self._bodies["comb"], {}
+        read = {key for body in self._bodies.values() for key in tree.reads(body)}
+        for instance in instances:
+            others = {id(signal) for other in instances if other is not instance for signal in other.ports.values()}
+            for signal in instance.ports.values():
+                key, body = id(signal), tree.only(comb, {id(signal)})
+                if _belongs(signal, instance.module.origin) and key not in needed and is_plain(body):
+                    assignment: Any = body[0]
+                    source = assignment.value.detail if assignment.value.kind == "signal" else None
+                    if source is not None and source.shape() == signal.shape():
+                        self.scope.aliases[key], found[key] = source, assignment
+                    elif key not in read | others:
+                        found[key] = assignment
+        self._bodies["comb"] = tree.only(comb, {None, *tree.targets(comb)} - set(found))
+        return found
+
+    def _own(self, instances: Sequence[_Instance]) -> Signals:
+        """The nets of this module: those of its logic, and its submodules' outputs."""
+        found = {key: signal for body in self._bodies.values() for key, signal in tree.targets(body).items()}
+        for instance in instances:
+            found |= {id(signal): signal for signal in instance.ports.values() if id(signal) in instance.module.driven}
+        return found
+
+    def _name_signals(self, instances: Sequence[_Instance]) -> None:
+        wanted = {key: signal.name for key, signal in self._own(instances).items()}
+        for instance in instances:
+            for port, signal in instance.ports.items():
+                its_own = id(signal) in instance.module.driven or _belongs(signal, instance.module.origin)
+                if its_own and id(signal) in wanted and not port.endswith("_sync"):
+                    wanted[id(signal)] = f"{instance.name}_{port}"
+        for key, signal in self._own(instances).items():
+            self.scope.add(signal, wanted[key])
+
+    def _logic(self, clockings: Mapping[str, Clocking], kinds: dict[int, str]) -> list[list[str]]:
+        """Notes in ``kinds`` each net that a block assigns."""
+        sections: list[list[str]] = [[]]
+        comb, registers = self._bodies["comb"], {}
+        for group in combinational_groups(comb):
+            body: Any = tree.only(comb, group)
+            if is_plain(body):
+                sections[-1] += self._blocks.continuous(body[0])
+                continue
+            if not tree.reads(body):
+                raise Unsupported("logic that reads nothing", body[0])
+            kinds |= dict.fromkeys(group, "reg ")
+            sections += [self._blocks.combinational(body), []]
+        for domain, body in self._bodies.items():
+            if domain != "comb":
+                registers |= tree.targets(body)
+                sections += [self._blocks.clocked(part, clockings[domain]) for part in _clocked_parts(body)]
+        for register in (register for register in registers.values() if register.reset_less):
+            raise Unsupported(f"the register {register.name}, which has no reset", register)
+        kinds |= dict.fromkeys(registers, "reg ")
+        # In a block and not at the declarations, so that a simulator sees a change, and runs each `always @*` once.
+        return sections + [self._blocks.initial(registers.values())] * bool(registers and self._initial_values)
+
+    def _instance(self, instance: _Instance, connections: Mapping[int, Assignment]) -> list[str]:
+        lines = self._blocks.remarks(instance.place, indent="  ")
+        lines.append(f"  {instance.module.name} {instance.name} (")
+        rows = [([], "clk", "clk"), ([], "rst", "rst")] * instance.module.clocked
+        for port, signal in instance.ports.items():
+            if assignment := connections.get(id(signal)):
+                remarks = self._blocks.remarks(assignment.place, assignment.value, indent="    ")
+                rows.append((remarks, port, self._blocks.value(assignment, f"{instance.name}_{port}")))
+            else:
+                is_input = id(signal) not in instance.module.driven
+                rows.append(([], port, self.scope.read(signal, 0, len(signal) * is_input)))
+        column = max(len(port) for _, port, _ in rows)
+        for index, (remarks, port, net) in enumerate(rows, 1):
+            lines += [*remarks, *wrapped(f"    .{port:{column}} ({net}){',' * (index < len(rows))}")]
+        return [*lines, "  );"]
+
+    def _wires(self) -> list[str]:
+        written: dict[int, list[str]] = {}
+        while waiting := [key for key in self.scope.wires if key not in written]:  # Writing one may call for another.
+            written |= {key: self._blocks.continuous(self.scope.wires[key]) for key in waiting}
+        return [line for lines in written.values() for line in lines]
+
+    def _constants(self) -> list[str]:
+        home, lines = sys.modules.get(type(self.origin).__module__), []
+        ordered = sorted(self.scope.constants.items(), key=lambda item: (item[1][0], item[1][2]))
+        for index, (name, (enumeration, member, code, width)) in enumerate(ordered):
+            lines += [""] * bool(index and ordered[index - 1][1][0] != enumeration)
+            note = member_notes(home, enumeration).get(member)
+            lines += _noted(f"  localparam [{width - 1}:0] {name} = {width}'d{code};", [note] if note else [])
+        return lines
+
+    def _about(self, about: str) -> list[str]:
+        documented = type(self.origin).__module__.partition(".")[0] != "amaranth" and self.origin is not None
+        paragraphs = prose(about or (type(self.origin).__doc__ or "" if documented else "")).split("\n")
+        tied = [
+            signal.name for key, signal in self.read.items() if key in self._known and _belongs(signal, self.origin)
+        ]
+        if tied:
+            paragraphs.append(
+                f"Nothing here drives {', '.join(f'`{name}`' for name in tied)}, so that logic is left out."
+            )
+        return [line for text in filter(None, paragraphs) for line in ("//", *commented([text]))][1:]
 
 
-def to_verilog(source: str, *, initial_values: bool) -> str:
-    """The same bytes for the same RTLIL."""
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        (folder / "design.il").write_text(source)
-        strip = "" if initial_values else "setattr -unset init;"
-        yosys(f"read_rtlil design.il; hierarchy -auto-top; {_SIMPLIFY}; {strip} write_json design.json", folder)
-        cells = json.loads((folder / "design.json").read_text())
-        for module in cells["modules"].values():
-            for cell in module["cells"].values():
-                _match_widths(cell)
-        (folder / "design.json").write_text(json.dumps(cells))
-        yosys(
-            "read_json design.json; opt_clean -purge; write_verilog -noattr -noparallelcase -decimal design.v", folder
-        )
-        text = (folder / "design.v").read_text()
-    modules = re.findall(r"^module .*?^endmodule\n", text, re.DOTALL | re.MULTILINE)
-    return "\n".join(_list_ports(_fold_expressions(module)) for module in modules)
+def _belongs(signal: Signal, component: Any) -> bool:
+    port = getattr(component, signal.name, None)
+    return port is signal or (hasattr(port, "as_value") and Value.cast(port) is signal)  # pyright: ignore[reportArgumentType]
 
 
-def _match_widths(cell: dict[str, Any]) -> None:
-    """Extends an operator's operands to one width. Verilog would do so silently, which is what lint objects to."""
-    wires, parameters = cell["connections"], cell["parameters"]
-    operands = [port for port in "AB" if port in wires]
-    if cell["type"] in _SAME_WIDTH:
-        width = len(wires["Y"])
-    elif cell["type"] in _COMPARISONS:
-        width = max(len(wires[port]) for port in operands)
-    elif cell["type"] == "$logic_not" and len(wires["A"]) > 1:
-        cell["type"], wires["B"], width, operands = "$eq", [], len(wires["A"]), ["A", "B"]
-        parameters["A_SIGNED"] = parameters["B_SIGNED"] = "0"
-        cell["port_directions"]["B"] = "input"
-    else:
-        return
-    for port in operands:
-        bits = wires[port]
-        fill = bits[-1] if int(parameters[f"{port}_SIGNED"], 2) else "0"
-        wires[port] = (bits + [fill] * width)[:width]
-        parameters[f"{port}_WIDTH"] = f"{width:032b}"
-        if cell["type"] in _SAME_WIDTH:  # At one width, the sign makes no difference.
-            parameters[f"{port}_SIGNED"] = "0"
+def _noted(line: str, notes: Sequence[str]) -> list[str]:
+    beside = f"{line}  // {' '.join(notes)}"
+    return [line] if not notes else [beside] if len(beside) <= WIDTH else [*commented(notes, "  "), line]
 
 
-def _fold_expressions(module: str) -> str:
-    """Yosys gives each operator a numbered wire. This writes those that are read once into the line that reads them.
-
-    Every operand already has its operator's width, so no result changes. `prove` checks that, through the netlist.
-    """
-    temporary = re.compile(r"\b_\d+_\b")
-    values = dict(re.findall(r"^  assign (_\d+_) = (.*);$", module, re.MULTILINE))
-    uses = Counter(temporary.findall(module))
-    sliced = set(re.findall(r"\b(_\d+_)\[", module))
-    clocking = set(temporary.findall(" ".join(re.findall(r"always @.*", module))))
-    folded: dict[str, str] = {}
-
-    def fold(text: str) -> str:
-        def inline(found: re.Match[str]) -> str:
-            name = found[0]
-            if name not in folded:
-                if name not in values or name in sliced | clocking:
-                    return name
-                value = fold(values[name])
-                is_inverter = re.fullmatch(r"~ ?\w+(\[\d+\])?", value) is not None
-                if not is_inverter and (uses[name] != 3 or len(value) > 60):  # Declared, assigned, read.
-                    return name
-                folded[name] = value.replace(" ", "") if is_inverter else f"({value})"
-            return folded[name]
-
-        return temporary.sub(inline, text)
-
-    defines = re.compile(r"  (?:assign|wire(?: \[\d+:\d+\])?) (_\d+_)\b")
-    lines = []
-    for line in module.splitlines():
-        own = defines.match(line)
-        lines.append((own and own[1], line[: own.end()] + fold(line[own.end() :]) if own else fold(line)))
-    text = "".join(f"{line}\n" for name, line in lines if name not in folded)
-    return re.sub(r"\bif \(\(([^()]*)\)\) ", r"if (\1) ", text).replace("~~", "")
-
-
-def _list_ports(module: str) -> str:
-    """Declares each port once, in the module's head, and sets each register's block apart."""
-    head = re.match(r"module (\w+)\((.*?)\);\n", module, re.DOTALL)
-    assert head
-    body, ports = module[head.end() :], []
-    for name in sorted(re.findall(r"\w+", head[2]), key=lambda name: name != "clk"):
-        way = re.search(rf"^  (input|output) (?:signed )?(?:\[.*\] )?{name};\n", body, re.MULTILINE)
-        kind = re.search(rf"^  ((?:wire|reg) (?:signed )?(?:\[.*\] )?{name}(?: = .*)?);\n", body, re.MULTILINE)
-        assert way and kind
-        ports.append(f"  {way[1]:<6} {kind[1]}")
-        body = body.replace(way[0], "").replace(kind[0], "")
-    body = re.sub(r"^(?=  always |  \w+ \w+ \($)", "\n", body, flags=re.MULTILINE)
-    return f"module {head[1]} (\n" + ",\n".join(ports) + f"\n);\n{body}"
+def _clocked_parts(body: Sequence[Statement]) -> list[list[Statement]]:
+    """A block for each group of registers, but one for all that follow each other with no condition."""
+    parts: list[list[Statement]] = []
+    was_plain = False
+    for group in groups(body):
+        part = tree.only(body, group)
+        if is_plain(part) and was_plain:
+            parts[-1] += part
+        else:
+            parts.append(part)
+        was_plain = is_plain(part)
+    return parts

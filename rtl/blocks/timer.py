@@ -1,4 +1,8 @@
-"""A synchronous divider chain that is read only through taps."""
+"""A synchronous divider chain that is read only through taps.
+
+The taps say for how long a timer can run unnoticed, which is what lets a simulator jump. Do not read ``count`` in
+logic, and do not wrap a running timer in `EnableInserter` or `ResetInserter`: both would hide something from the taps.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,12 +24,7 @@ class Tap:
 
 
 class Timer(wiring.Component):
-    """Counts the clocks on which ``run`` is high, and wraps. ``clear`` wins over ``run``.
-
-    Logic reads the count only through the taps that it asked for. So the taps say for how long the timer can run
-    unnoticed, which is what lets a simulator jump. Do not read ``count`` in logic, and do not wrap a timer in
-    `EnableInserter` or `ResetInserter`: both would hide something from the taps.
-    """
+    """Counts the clocks on which ``run`` is high, and wraps. ``clear`` wins over ``run``. Each output decodes it."""
 
     run: Signal
     clear: Signal

@@ -57,8 +57,8 @@ class OperatingLogic(wiring.Component):
         mode = self.mode
         next_mode = Signal(Mode)
         low = Signal()
-        hot = Signal()
-        cold = Signal()
+        hot = Signal(name="heeded_hot")
+        cold = Signal(name="heeded_cold")
         m.d.comb += [
             # With the gate tied to Vsen (power tools) every gate pulse is an under-voltage. In temperature mode that
             # is a measuring break, not a missing battery (inferred: or the over-temperature latch could not hold).

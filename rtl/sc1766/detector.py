@@ -43,7 +43,7 @@ class PeakDetector(wiring.Component):
         m.submodules.drops = drops = Streak(length=c.DROP_SAMPLES)
         m.submodules.spike_filter = spike_filter = MedianOfThree(width=c.ADC_BITS)
         spoiled = Signal()
-        sample = Signal()
+        sample = Signal(name="sound_sample")
         m.d.sync += spoiled.eq(~self.start & (spoiled | self.clear))
         m.d.comb += [
             sample.eq(self.sample & ~spoiled),

@@ -38,8 +38,9 @@ class Claim:
 
 def past(m: Module, value: Any, clocks: int = 1) -> Value:
     """``value`` as it was some clocks ago, and 0 before that."""
-    for _ in range(clocks):
-        before = Signal(Value.cast(value).shape(), name="past")
+    stem = getattr(Value.cast(value), "name", "term")
+    for age in range(1, clocks + 1):
+        before = Signal(Value.cast(value).shape(), name=f"{stem}_{age}_ago")
         m.d.sync += before.eq(value)
         value = before
     return value

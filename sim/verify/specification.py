@@ -12,6 +12,16 @@ from .properties import Claim
 from .reference import NewReference
 
 
+@dataclass(frozen=True)
+class Step:
+    """Some of a core's inputs change, and after ``clocks`` the data sheet wants these levels on its pins."""
+
+    title: str
+    inputs: dict[str, int]
+    outputs: dict[str, int]
+    clocks: int = 8
+
+
 @dataclass(frozen=True, eq=False)
 class Specification:
     """A data sheet in the forms that the commands use.
@@ -19,7 +29,7 @@ class Specification:
     `check` runs ``checks``, and compares the RTL with a second reading on the histories of ``scripts``, of which the
     first must reach every transition. ``unchecked`` gives each figure that has no check, with the reason. `prove`
     takes ``claims``, and ``off``: the level at which each of the core's pins asks for no current and lights nothing.
-    `sweep` runs the ``reference`` model.
+    `sweep` runs the ``reference`` model. The Tiny Tapeout project's test takes the ``walk``, from all inputs low.
     """
 
     checks: Callable[[], Sequence[Check]]
@@ -28,3 +38,4 @@ class Specification:
     claims: Callable[[Module, Any], Sequence[Claim]]
     off: Mapping[str, int]
     reference: NewReference
+    walk: Sequence[Step]

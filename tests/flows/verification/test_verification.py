@@ -11,10 +11,12 @@ import pytest
 
 from nickeltwin.base import InputError, ToolError
 from nickeltwin.flows import gatesim, prove, review
-from nickeltwin.flows.verification.prove import prove_claims, prove_equivalence
+from nickeltwin.flows.verification.equivalence import prove_equivalence, prove_export
+from nickeltwin.flows.verification.prove import prove_claims
 from nickeltwin.flows.verification.simulators import read_results
 from nickeltwin.flows.verification.synthesis import MODELS, NETLIST, map_to_gates
 from nickeltwin.flows.verification.testbench import run_bench
+from nickeltwin.flows.verilog import blocks, expressions
 from nickeltwin.rtl.blocks.synchronizer import Synchronizer
 from nickeltwin.rtl.mc33340.logic import OperatingLogic
 from nickeltwin.rtl.sc1766 import SC1766
@@ -96,11 +98,37 @@ def test_a_wrong_gate_fails_the_equivalence_and_the_bench(needs):
     chip, folder = get_chip("sc1766"), Path.cwd()
     map_to_gates(chip, None, folder)
     netlist = Path(NETLIST).read_text()
-    start = netlist.index("module sc1766_adc(")
-    Path(NETLIST).write_text(netlist[:start] + netlist[start:].replace("NAND2 ", "NOR2 ", 1))
+    Path(NETLIST).write_text(netlist.replace("NAND2 \\adc.", "NOR2 \\adc.", 1))
     proof = prove_equivalence(chip, folder)
     assert not proof.proved and Path(proof.vcd).exists()
     assert not all(verdict.passed for verdict in run_bench(chip, folder, [NETLIST, MODELS], "icarus"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("target", "owner", "method", "old", "new"),
+    [
+        ("asic", expressions.Printer, "_comparison", "if ordered and", "if False and"),
+        (
+            "tinytapeout",
+            expressions.Printer,
+            "_operator",
+            ".inside(*tighter, *((kind,)",
+            ".inside('|', *tighter, *((kind,)",
+        ),
+        (
+            "fpga",
+            blocks.Blocks,
+            "initial",
+            "at_rest(register)",
+            "Assignment(register, 0, len(register), tree.number(0, 1))",
+        ),
+    ],
+    ids=["a lost sign", "lost brackets", "a wrong power-up value"],
+)
+def test_a_fault_in_the_writer_fails_the_exports_proof(monkeypatch, target, owner, method, old, new):
+    break_method(monkeypatch, owner, method, old, new)
+    assert not prove_export(get_chip("u2402b" if target != "asic" else "ltc4011"), target, Path.cwd()).proved
 
 
 @pytest.mark.slow
@@ -109,7 +137,7 @@ def test_icarus_finds_a_register_that_reset_leaves_unknown(needs):
     chip = get_chip("sc1766")
     map_to_gates(chip, None, Path.cwd())
     source = Path("sc1766.v").read_text()
-    Path("sc1766.v").write_text(source.replace("if (rst) vout <= 1'h1;", "if (rst) vout <= vout;"))
+    Path("sc1766.v").write_text(source.replace("vout <= 1'b1;", "vout <= vout;"))
     assert "X or Z" in run_bench(chip, Path.cwd(), ["sc1766.v"], "icarus")[0].detail
 
 

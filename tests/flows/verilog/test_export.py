@@ -1,6 +1,8 @@
 import re
+from itertools import product
 from pathlib import Path
 
+import pyslang
 import pytest
 import yaml
 
@@ -9,6 +11,7 @@ from nickeltwin.flows import export
 from nickeltwin.flows.fpga.build import locate
 from nickeltwin.flows.verification.crossings import check_crossings
 from nickeltwin.flows.verification.verilator import lint, verilator
+from nickeltwin.flows.verilog.export import TARGETS
 from nickeltwin.sim import CHIP_NAMES
 from nickeltwin.sim.chips import get_chip
 
@@ -17,8 +20,10 @@ def code_of(exported):
     return re.sub(r"//.*", "", Path(exported.files[0]).read_text())
 
 
-@pytest.mark.parametrize("target", ["fpga", "asic", "tinytapeout"])
-@pytest.mark.parametrize("chip", CHIP_NAMES)
+each_export = pytest.mark.parametrize(("chip", "target"), list(product(CHIP_NAMES, TARGETS)))
+
+
+@each_export
 def test_every_export_is_clean(chip, target, needs):
     needs("iverilog")
     exported = export(chip, target=target, output="out dir")
@@ -27,15 +32,57 @@ def test_every_export_is_clean(chip, target, needs):
     assert "%" not in verilator(["--lint-only", source], Path("out dir")).stdout  # With no waivers, but without -Wall.
     for generation in ("-g2005", "-g2012"):
         assert run(["iverilog", generation, "-o", "model.vvp", exported.files[0]]).stdout == ""
+    compilation = pyslang.ast.Compilation()
+    for name in (name for name in exported.files if name.endswith((".v", ".sv")) and not name.endswith("/tb.v")):
+        compilation.addSyntaxTree(pyslang.syntax.SyntaxTree.fromText(Path(name).read_text()))
+    assert [str(each.code) for each in compilation.getAllDiagnostics() if each.isError()] == []
 
     code = code_of(exported)
     assert all(name.startswith(exported.top) for name in re.findall(r"^module (\w+)", code, re.MULTILINE))
-    assert not re.search(r"_signal|port_\d|\\|/|\binitial\b|always @\*|'[hbd]x", code)
-    assert bool(re.search(r"\breg .* = ", code)) == (target == "fpga")
-    assert code.count("always @") == len(re.findall(r"always @\(posedge clk, (posedge rst|negedge r\w+)\)", code))
-    description = Path("out dir", f"{exported.top}.core").read_text()
-    listed = [name for fileset in yaml.safe_load(description)["filesets"].values() for name in fileset["files"]]
-    assert description.startswith("CAPI=2:") and all(Path("out dir", name).exists() for name in listed)
+    assert not re.search(r"\b_\w*|signal\b|\$\d|\\|/|'[hbd]x", code)
+    assert not re.search(r"(wire|reg) .*(?<!slope)_[b-e][;,]", code), "two nets wanted one name"
+    assert bool(re.search(r"\binitial\b", code)) == (target == "fpga") and not re.search(r"\breg .* = ", code)
+    assert code.count("always @(") == len(re.findall(r"always @\(posedge clk, (posedge rst|negedge rst_n)\)", code))
+    waivers = re.findall(r"lint_off.*", Path("out dir", f"{exported.top}.vlt").read_text())
+    assert all("-lines" in waiver for waiver in waivers)
+    unwaived = "".join(lint(Path("out dir"), exported.top, [source]))
+    assert "".join(waivers).count("UNUSEDSIGNAL") == unwaived.count("-UNUSEDSIGNAL")
+    assert "UNUSED" not in unwaived or target == "tinytapeout"
+
+
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_every_comment_on_the_logic_of_the_source_is_in_the_export(chip, root):
+    told = " ".join(re.findall(r"// ?(.*)", Path(export(chip).files[0]).read_text()))
+    folder, missing, count = root / "rtl" / chip.replace("42", "40"), [], 0
+    for path in (path for path in folder.glob("*.py") if path.stem not in ("constants", "analog", "front_end")):
+        logic = path.read_text().partition("def elaborate")[2]
+        for comment in re.findall(r"# (?!pyright)(.*)", logic):
+            missing, count = missing + [comment] * (comment not in told), count + 1
+    assert count > 3 and missing == []
+
+
+def test_the_ltc4011s_control_reads_as_its_source():
+    code = code_of(export("ltc4011"))
+    assert "STAGE_TOP_OFF: begin" in code and "end else if (removed) begin" in code
+    assert "next_stage = needs_precharge ? STAGE_PRECHARGE : STAGE_FAST;" in code
+    assert re.search(r"\.restart +\(control_restart\)", code) and "acquisition_restart" not in code
+    assert "slope_a < -12'sd2" in code_of(export("u2402b"))
+
+
+@pytest.mark.parametrize("generation", ["-g2005", "-g2012"])
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_with_no_clock_and_no_reset_an_fpga_export_has_no_x_at_time_zero(chip, generation, needs):
+    needs("iverilog")
+    ports = get_chip(chip).ports
+    inputs = "".join(f".{name}(low), " for name in ("clk", *(port.name for port in ports if port.role.is_input)))
+    Path("bench.v").write_text(
+        f"module bench; reg low = 0, high = 1; {chip} dut ({inputs}.rst_n(high));"
+        'initial begin $dumpfile("all.vcd"); #1 $dumpvars; end endmodule'
+    )
+    run(["iverilog", generation, "-o", "bench.vvp", "bench.v", export(chip).files[0]])
+    run(["vvp", "bench.vvp"])
+    values = Path("all.vcd").read_text().partition("$dumpvars")[2].splitlines()
+    assert len(values) > 80 and [line for line in values if re.match(r"(b[01]*)?[xz]", line)] == []
 
 
 def test_the_bytes_are_the_same_on_every_run(cli):
@@ -84,7 +131,9 @@ def test_the_constraints_excuse_only_inputs_that_meet_a_synchroniser(chip):
     excused = re.search(r"set_false_path -from \[get_ports \{(.*)\}", Path(exported.files[1]).read_text())[1].split()
     inputs = re.findall(r"input +\w+ (\w+)", re.search(rf"module {chip} \((.*?)\);", code_of(exported), re.DOTALL)[1])
     assert set(excused) == set(inputs) - {"clk", "tick", "ramp_tick", "pwm_tick"}
-    release, crossings = check_crossings(get_chip(chip), Path.cwd())
+    release, crossings, no_initial = check_crossings(get_chip(chip), Path.cwd())
+    export(chip, output=".")
+    assert no_initial.passed and not check_crossings(get_chip(chip), Path.cwd())[2].passed
     assert release.passed and (crossings.passed, crossings.witness) == (True, f"traced for {len(excused) - 1} inputs")
 
 
@@ -107,7 +156,7 @@ def test_the_tiny_tapeout_project_has_the_templates_ports(chip):
     assert Path("src", info["project"]["source_files"][0]).exists()
     page = Path("docs/info.md").read_text()
     driven = sum(1 << int(bit) for bit in re.findall(r"\| uio\[(\d)\] \| \w+ \| Out\.", page))
-    assert int(re.search(r"assign uio_oe = 8'h(\w+);", code_of(exported))[1], 16) == driven
+    assert int(re.search(r"assign uio_oe = 8'd(\d+);", code_of(exported))[1]) == driven
 
 
 @pytest.mark.slow
