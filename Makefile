@@ -38,6 +38,7 @@ pictures: .venv/has-dev
 	$(BIN)/nickeltwin design sc1766 --board icebreaker --supply 12 -o build/charger
 	cp build/charger/schematic.svg docs/img/charger.svg
 	$(BIN)/python tools/draw_front_end.py docs/img/mc33340-front-end.svg
+	$(BIN)/python tools/draw_states.py
 
 clean:
 	find build -mindepth 1 -maxdepth 1 ! -name README.md -exec rm -rf {} +

@@ -3,6 +3,7 @@
 import json
 import re
 import tempfile
+import textwrap
 from pathlib import Path
 
 from ...base import tools
@@ -29,13 +30,19 @@ def draw_diagram(mermaid: str) -> bytes:
         if not found:
             raise ValueError(f"cannot draw the diagram line {arrow!r}")
         start, start_label, above, end, end_label, beside = found.groups()
-        lines.append(f'"{start}" -> "{end}" ' + _label(f" {above or beside or ''}  "))
+        lines.append(f'"{start}" -> "{end}" ' + _label(_in_lines(above or beside or "")))
         lines += [f'"{name}" {_label(text)}' for name, text in ((start, start_label), (end, end_label)) if text]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         (folder / "diagram.gv").write_text("digraph {\n" + "\n".join(lines) + "\n}\n", encoding="utf-8")
         tools.run([dot, "-Tsvg", "-o", "diagram.svg", "diagram.gv"], folder)
         return (folder / "diagram.svg").read_bytes()
+
+
+def _in_lines(text: str) -> str:
+    return "\n".join(
+        f" {line}  " for part in text.split(", ") for line in textwrap.wrap(part, 26, subsequent_indent="  ")
+    )
 
 
 def _label(text: str) -> str:

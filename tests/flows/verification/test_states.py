@@ -1,0 +1,17 @@
+import pytest
+
+from nickeltwin.flows.verification.states import diagram, transitions
+from nickeltwin.sim import CHIP_NAMES
+from nickeltwin.sim.chips import get_chip, get_specification
+
+
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_the_rtls_transitions_are_those_of_the_second_reading(chip):
+    listed = get_specification(chip).scripts[0].transitions()
+    assert {(a.lower(), b.lower()) for a, b in transitions(get_chip(chip)) if a != b} == set(listed)
+
+
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_the_manuals_diagram_is_the_rtls(chip, root):
+    page = (root / "docs" / "chips" / get_chip(chip).page).read_text()
+    assert f"```mermaid\n{diagram(get_chip(chip))}```" in page, "run `make pictures`"
