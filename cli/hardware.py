@@ -108,7 +108,15 @@ def prove(
     _for_each(chip, partial(flows.prove, liberty=liberty, board=board), output, tell, as_json)
 
 
-def review(chip: o.ChipName, liberty: o.Liberty = None, output: o.Folder = None, as_json: o.Json = False) -> None:
+def review(
+    chip: o.ChipName,
+    liberty: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="A cell library. Repeat it to time more corners. [default: generic gates]"),
+    ] = None,
+    output: o.Folder = None,
+    as_json: o.Json = False,
+) -> None:
     """The ASIC review package. Exits 1 on a failure."""
     from .. import flows
 

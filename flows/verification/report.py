@@ -10,7 +10,10 @@ from typing import Any
 from ...base.errors import MissingTool
 from ...sim.bench.chip import Chip
 from ...sim.chips import get_specification
+from ..verilog.export import CLOCK_PERIOD_NS
+from .cycle import draw_cycle
 from .diagrams import draw_diagram
+from .states import diagram
 
 
 def render(chip: Chip, folder: Path, found: dict[str, Any]) -> str:
@@ -23,6 +26,8 @@ def render(chip: Chip, folder: Path, found: dict[str, Any]) -> str:
         chip=chip,
         bench=[check for check in get_specification(chip.name).checks() if check.bench],
         theory=_theory(chip),
+        cycle=base64.b64encode(draw_cycle(chip)).decode(),
+        period_ns=CLOCK_PERIOD_NS,
         source=(folder / f"{chip.name}.v").read_text().splitlines(),
         waivers=(folder / f"{chip.name}.vlt").read_text(),
         constraints=(folder / f"{chip.name}.sdc").read_text(),
@@ -31,18 +36,19 @@ def render(chip: Chip, folder: Path, found: dict[str, Any]) -> str:
 
 
 def _theory(chip: Chip) -> str:
-    """The chip's page of the manual, one heading level down, with its diagrams drawn."""
+    """The chip's page of the manual, one heading level down, with its diagrams drawn, and its states from the RTL."""
     from markdown_it import MarkdownIt
 
     markdown = MarkdownIt("commonmark", {"html": False}).enable("table")
 
     def fence(_renderer: Any, tokens: Any, index: int, _options: Any, _env: Any) -> str:
         token = tokens[index]
-        as_text = f"<pre>{escape(token.content)}</pre>"
+        content = diagram(chip) if token.content.startswith("stateDiagram") else token.content
+        as_text = f"<pre>{escape(content)}</pre>"
         if token.info != "mermaid":
             return as_text
         try:
-            drawing = base64.b64encode(draw_diagram(token.content)).decode()
+            drawing = base64.b64encode(draw_diagram(content)).decode()
         except MissingTool as error:
             return f"<p>Not drawn: {escape(str(error))}.</p>{as_text}"
         return f'<img class="diagram" alt="Diagram" src="data:image/svg+xml;base64,{drawing}">'

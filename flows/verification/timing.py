@@ -2,46 +2,65 @@
 
 import re
 import shutil
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ...base import tools
-from ...base.errors import ToolError
-from ..verilog.export import CLOCK_PERIOD_NS
-from .synthesis import LIBRARY, NETLIST
+from ...base.errors import InputError, ToolError
+from ...base.files import PathLike
+from .solver import sections
+from .synthesis import NETLIST, read_library
 
 STA_CURE = "install OpenSTA (on Debian: apt install opensta)"
+_CORNER = "corner.lib"
+_REGISTERS, _INPUTS = "[all_registers -clock_pins]", "[all_inputs]"
+_KINDS = {
+    "register to register": (_REGISTERS, "[all_registers -data_pins]"),
+    "reset release": (_REGISTERS, "[all_registers -async_pins]"),
+    "input to register": (_INPUTS, "[all_registers -data_pins]"),
+    "register to output": (_REGISTERS, "[all_outputs]"),
+    "input to output": (_INPUTS, "[all_outputs]"),
+}
 
 
 @dataclass(frozen=True)
-class Timing:
-    """Before layout: no wires and an ideal clock."""
+class Paths:
+    """The worst of one kind of path with one library, before layout: no wires, and an ideal clock."""
 
-    period_ns: float
+    corner: str
+    kind: str
     setup_slack_ns: float
     hold_slack_ns: float
-    report: str
+    report: str = field(repr=False)
+
+    @property
+    def through_a_port(self) -> bool:
+        return "input" in self.kind or "output" in self.kind
 
 
 def find_sta() -> str | None:
     return shutil.which("sta")
 
 
-def analyse(sta: str, top: str, folder: Path) -> Timing:
-    # OpenSTA's Verilog reader takes no concatenations or part selects in an assignment.
-    flatten = f"read_liberty -lib {LIBRARY}; read_verilog {NETLIST}; hierarchy -top {top}; flatten; splitnets"
-    tools.yosys(f"{flatten}; opt_clean -purge; write_verilog -noattr -simple-lhs flat.v", folder)
-    commands = [f"read_liberty {LIBRARY}", "read_verilog flat.v", f"link_design {top}", "set_cmd_units -time ns"]
-    commands += [
-        f"read_sdc {top}.sdc",
-        "report_checks -path_delay max -digits 3",
-        "report_checks -path_delay min -digits 3",
-    ]
+def analyse(sta: str, top: str, folder: Path, corner: PathLike) -> list[Paths]:
+    """Times the very netlist that is handed over. A kind of path that the core lacks is left out."""
+    (folder / _CORNER).write_bytes(read_library(corner))
+    commands = [f"read_liberty {_CORNER}", f"read_verilog {NETLIST}", f"link_design {top}"]
+    commands += ["set_cmd_units -time ns -capacitance pF -resistance kohm", f"read_sdc {top}.sdc"]
+    for index, (start, end) in enumerate(_KINDS.values()):
+        commands.append(f"puts @kind_{index}")
+        commands += [f"report_checks -from {start} -to {end} -path_delay {way} -digits 3" for way in ("max", "min")]
     (folder / "timing.tcl").write_text("\n".join(commands) + "\n")
     log = tools.run([sta, "-no_splash", "-exit", "timing.tcl"], folder, name="OpenSTA").stdout
-    slacks = re.findall(r"(-?\d+\.\d+)\s+slack", log)
-    if len(slacks) < 2 or re.search(r"^Error", log, re.MULTILINE):
+    if missing := re.search(r"module (\S+) not found", log):
+        raise InputError(f"{corner} has no cell {missing[1]}: each --liberty must be a corner of the first")
+
+    found, logs = [], sections(log)
+    for index, kind in enumerate(_KINDS):
+        report = logs.get(f"kind_{index}", "").strip()
+        if paths := re.findall(r"Path Type: (max|min).*?(-?\d+\.\d+)\s+slack", report, re.DOTALL):
+            setup, hold = (min(float(slack) for way, slack in paths if way == wanted) for wanted in ("max", "min"))
+            found.append(Paths(Path(corner).name, kind, setup, hold, report))
+    if not found or re.search(r"^Error", log, re.MULTILINE):
         raise ToolError(f"OpenSTA failed: {tools.complaint(log)}")
-    paths = re.findall(r"Path Type: (max|min).*?(-?\d+\.\d+)\s+slack", log, re.DOTALL)
-    setup, hold = (min(float(slack) for kind, slack in paths if kind == wanted) for wanted in ("max", "min"))
-    return Timing(CLOCK_PERIOD_NS, setup, hold, log[log.index("Startpoint") :])
+    return found
