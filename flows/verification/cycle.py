@@ -30,12 +30,11 @@ def draw_cycle(chip: Chip) -> bytes:
     session, names = _run(chip)
     first_s, second_s = session.times("sampled", 1)[:2]
     converter = {port.name for port in chip.ports if port.role is Role.CONVERTER}
-    moves_s = [
-        edge.time_s for edge in session.edges if edge.pin in converter and first_s + 0.01 < edge.time_s <= second_s
-    ]
+    quiet_s = first_s + (second_s - first_s) / 4  # By then the first conversion is over, of every channel.
+    moves_s = [edge.time_s for edge in session.edges if edge.pin in converter and quiet_s < edge.time_s <= second_s]
     start_s, end_s = moves_s[0], moves_s[min(len(moves_s) - 1, 24)]
     margin_s = max((end_s - start_s) / 8, 4 / session.clock_hz)
-    spans = {"From one sample to the next, s": (1.0, first_s - (second_s - first_s) / 16, session.time_s)}
+    spans = {"From one sample to the next, s": (1.0, max(0.0, first_s - (second_s - first_s) / 16), session.time_s)}
     spans["The converter's first steps, ms"] = (1e3, start_s - margin_s, end_s + 2 * margin_s)
 
     figure = Figure(figsize=(10, 0.42 * len(names) + 0.8), layout="constrained")
