@@ -15,6 +15,10 @@ def _walk(fragment: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str
         yield from _walk(child, (*path, name or f"unnamed_{index}"))
 
 
+def fragments(top: Any) -> list[Any]:
+    return [part for _, part in _walk(top)]
+
+
 def registers(fragment: Fragment) -> Registers:
     """Every register of the `sync` domain, with the path of the submodule that drives it."""
     return [

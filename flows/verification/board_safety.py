@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from amaranth.hdl import Cat, ClockDomain, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, ClockDomain, Const, Module, Mux, Signal, Value
 
 from ...boards.catalog import BOARDS
 from ...boards.front_ends import FRONT_ENDS, AdcSource, DemoSource
@@ -38,7 +38,7 @@ def _claims(m: Module, top: BoardTop, reset: Value) -> list[Claim]:
     was_reset = Signal(reset_less=True)
     m.d.sync += was_reset.eq(reset)
     if isinstance(source, DemoSource):
-        return [Claim("No enable is high after any clock", past(m, 1) | was_reset, off)]
+        return [Claim("No enable is high after any clock", past(m, Const(1)) | was_reset, off)]
 
     tripped = controller.guard.tripped
     claims = [

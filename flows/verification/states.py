@@ -49,7 +49,7 @@ def diagram(chip: Chip) -> str:
             shared.add((end, label))
     for (start, end), labels in found.items():
         if start != end and (own := [label for label in labels if (end, label) not in shared]):
-            lines.append(f"    {start} --> {end}: {', '.join(own)}")
+            lines.append(f"    {start} --> {end}: {', or '.join(own)}")
     return "\n".join(lines) + "\n"
 
 

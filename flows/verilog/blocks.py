@@ -24,13 +24,17 @@ def commented(paragraphs: Iterable[str], indent: str = "") -> list[str]:
 
 def wrapped(line: str) -> list[str]:
     """Breaks a long line after an operator, as far outside its brackets as it can."""
-    depths = list(accumulate((character in "({") - (character in ")}") for character in line))
-    breaks = [found.end() for found in re.finditer(r"(?:[&|?:,=+<>]| -) ", line) if WIDTH // 2 < found.end() <= WIDTH]
-    if len(line) <= WIDTH or '"' in line or not breaks:
-        return [line]
-    at = min(breaks, key=lambda at: (depths[at - 1], line[at - 2] not in "&|?:", -at))
-    indent = " " * (len(line) - len(line.lstrip()) + 4)
-    return [line[:at].rstrip(), *(indent + rest.lstrip() for rest in wrapped(indent + line[at:]))]
+    lines, indent = [], " " * (len(line) - len(line.lstrip()) + 4)
+    while len(line) > WIDTH and '"' not in line:
+        depths = list(accumulate((character in "({") - (character in ")}") for character in line))
+        outside = re.sub(r"/\*.*?\*/", lambda comment: "_" * len(comment[0]), line)
+        breaks = [found.end() for found in re.finditer(r"(?:[&|?:,=+<>]| -) ", outside) if found.end() > WIDTH // 3]
+        if not breaks:
+            break
+        at = min(breaks, key=lambda at: (max(at, WIDTH), depths[at - 1], line[at - 2] not in "&|?:", -at))
+        lines.append(line[:at].rstrip())
+        line = indent + line[at:]
+    return [*lines, line]
 
 
 @dataclass(frozen=True)

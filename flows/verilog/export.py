@@ -61,6 +61,7 @@ def export(
     files["Makefile"] = package.rendered("Makefile", top=top.name, sources=sources)
 
     folder = Path("build", "export", f"{described.name}-{target}") if output is None else Path(output)
+    files = {package.unless_taken(folder, name): content for name, content in files.items()}
     with new_files(folder) as draft:
         for name, content in files.items():
             (draft / name).parent.mkdir(exist_ok=True)
@@ -95,6 +96,7 @@ def _core_files(chip: Chip, core: Top, verilog: Verilog, text: str, target: str)
             (analog.name, "analog", {name: name for name in analog.ports}),
             (assertions.module, "assertions", {port: f"core.{net}" for port, net in assertions.ports.items()}),
         ],
+        outputs=[port.name for port in chip.ports if not port.role.is_input],
         recording=recording,
         volts_bits=VOLTS.width,
         one_volt=volts(1),

@@ -148,7 +148,15 @@ class Printer:
             if ordered and text.signed != signed:
                 text = Text(f"${'signed' if signed else 'unsigned'}({text.text})")
             texts.append(text.inside("unary", "+", "-", "*"))
-        return Text(f"{texts[0]} {kind} {texts[1]}", kind)
+        return Text(f"{texts[0]} {kind} {texts[1]}{_in_full(kind, *operands)}", kind)
+
+
+def _in_full(kind: str, left: Node, right: Node) -> str:
+    """What a comparison of only a signal's top bits says of the whole."""
+    whole = left.operands[0] if left.kind == "window" and left.detail > 0 else None
+    if whole and whole.kind == "signal" and right.kind == "number" and kind in (">=", "<") and not whole.signed:
+        return f" /* {kind} {right.detail << left.detail} */" * (left.detail + left.width == whole.width)
+    return ""
 
 
 def _needed_bits(node: Node, signed: bool) -> int:

@@ -11,6 +11,7 @@ import yaml
 
 from .writer import Verilog
 
+_MARK = "nickeltwin writes this file anew with each export."
 _KINDS = {".v": "verilogSource", ".sv": "systemVerilogSource", ".vlt": "vlt", ".sdc": "SDC"}
 
 
@@ -20,7 +21,16 @@ def rendered(template: str, **values: Any) -> str:
     environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     environment.filters["quoted"] = json.dumps
     text = (Path(__file__).with_name("templates") / f"{template}.jinja").read_text(encoding="utf-8")
-    return environment.from_string(text).render(**values)
+    return environment.from_string(text).render(mark=_MARK, **values)
+
+
+def unless_taken(folder: Path, name: str) -> str:
+    """A README or a Makefile that no export wrote is the user's, so ours then goes beside it."""
+    try:
+        theirs = name in ("README.md", "Makefile") and _MARK.encode() not in (folder / name).read_bytes()
+    except OSError:
+        theirs = False
+    return f"nickeltwin-{name}" if theirs else name
 
 
 def waivers(top: str, text: str, verilog: Verilog) -> str:

@@ -1,19 +1,28 @@
 """A chip's short data-sheet checks, run on its twin and written down as tasks of a Verilog testbench."""
 
+import json
+import math
 import re
-from dataclasses import dataclass
-from functools import lru_cache
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
 
+from ...base.cache import cached
 from ...base.errors import ToolError
 from ...rtl.status import Phase, StopReason
 from ...rtl.volts import volts
 from ...sim.bench.chip import INSPECTION, Chip, is_offset
 from ...sim.bench.rig import Rig, rig_for
 from ...sim.chips import get_specification
+from ...sim.engines.sources import fingerprint
+from ...sim.verify.histories import disagreement, history
 from ...sim.verify.measurements import Check
 
 CODES = {"phase": Phase, "stop_reason": StopReason}
-_MOST_LINES = 1500
+_MOST_LINES = 2500
+_SHORT_CLOCKS = 60_000
+_HISTORY_CLOCKS, _HISTORY_CHANGES = 150_000, 400
 
 
 @dataclass(frozen=True)
@@ -21,6 +30,7 @@ class Task:
     name: str
     title: str
     lines: list[str]
+    clocks: int
 
 
 @dataclass(frozen=True)
@@ -30,22 +40,28 @@ class Recording:
     resting: list[str]
     outputs: list[str]
     tasks: list[Task]
-    left_out: list[str]
+    checks: int
+    """How many of ``tasks`` are checks. The rest are histories."""
+    left_out: int
 
 
 class _TooLong(Exception):
-    """The check closes a loop around a power stage, and so moves a pin on most clocks."""
+    """The check takes many clocks, moves a pin on most of them, or needs a part other than the typical one."""
 
 
 class _Recorder:
     """An engine that notes each input as it is set, and each output on the clock on which it changes."""
 
-    def __init__(self, rig: Rig, resting: dict[str, int], lines: list[str]) -> None:
+    def __init__(self, rig: Rig, resting: dict[str, int], lines: list[str], most_clocks: float = math.inf) -> None:
         self._engine, self._lines, self._pins = rig.new_engine(), lines, {pin.name for pin in rig.chip.pins}
         self._inputs = list(rig.layout.inputs)
         self._fields = {name: field for name, field in rig.layout.fields().items() if name not in INSPECTION}
         self._all = sum(mask << shift for shift, mask in self._fields.values())
+        self._conversion = rig.layout.fields()["conversion"]
+        self._all |= self._conversion[1] << self._conversion[0]
+        self._engine.set(self._inputs.index("inspect"), 1)
         self._observed = self._engine.advance(0, 0)[1]
+        self.clocks, self._most_clocks, self._total = 0, most_clocks, 0
         self.levels = dict(resting)
         self.in_reset = self._wanted()
         self._pending = dict(self.in_reset)
@@ -59,18 +75,22 @@ class _Recorder:
         return f"{name} = {f'{kind.upper()}_{CODES[kind](code).name}' if kind in CODES else code};"
 
     def set(self, index: int, code: int) -> None:
-        self._engine.set(index, code)
         name = self._inputs[index]
         if is_offset(name) and code:
             raise _TooLong
         if name not in INSPECTION and not is_offset(name):
+            self._engine.set(index, code)
             self._pending[name] = code
 
     def advance(self, clocks: int, watch: int) -> tuple[int, int]:
         before, done = self._observed, 0
         while True:
             self._write()
-            more, self._observed = self._engine.advance(clocks - done, self._all | watch)
+            conversion = self._observed >> self._conversion[0] & self._conversion[1]
+            more, self._observed = self._engine.advance(clocks - done, self._all)
+            self.clocks, self._total = self.clocks + more, self._total + more * conversion
+            if self.clocks > self._most_clocks:
+                raise _TooLong
             done, self._idle_clocks = done + more, self._idle_clocks + more
             self._pending |= self._wanted()
             if done == clocks or (self._observed ^ before) & watch:
@@ -95,38 +115,63 @@ class _Recorder:
             self._powered = True
         elif told or last:
             self._lines.append(
-                " ".join([f"run({self._idle_clocks});"] * bool(self._idle_clocks) + told + ["compare;"] * last)
+                " ".join(
+                    [f"run({self._idle_clocks});"] * bool(self._idle_clocks) + told + [f"finish({self._total});"] * last
+                )
             )
             self._idle_clocks = 0
         if len(self._lines) > _MOST_LINES:
             raise _TooLong
 
 
-@lru_cache(maxsize=8)
 def record(chip: Chip) -> Recording:
+    """It takes seconds, so it is kept in the cache until the sources change."""
+
+    def build(folder: Path) -> Path:
+        (path := folder / "recording.json").write_text(json.dumps(asdict(_record(chip))))
+        return path
+
+    if not (sources := fingerprint((chip.core, chip.analog))):
+        return _record(chip)
+    found = json.loads(cached([sources, chip.name, Path(__file__).read_text(encoding="utf-8")], build).read_text())
+    return Recording(**found | {"tasks": [Task(**task) for task in found["tasks"]]})
+
+
+def _record(chip: Chip) -> Recording:
     rig = rig_for(chip)
     bare = _Recorder(rig, {}, [])
     Rig(chip, rig.layout, lambda: bare).start()
     resting = bare.levels | bare.in_reset
-    tasks, left_out = [], []
-    for check in (check for check in get_specification(chip.name).checks() if check.bench):
-        try:
-            tasks.append(_task(check, rig, resting))
-        except _TooLong:
-            left_out.append(check.name)
-    return Recording(
+    specification, tasks = get_specification(chip.name), []
+    checks = specification.checks()
+    for check in checks:
+        with suppress(_TooLong):
+            tasks.append(_task(check, rig, resting, math.inf if check.bench else _SHORT_CLOCKS))
+    tasks.sort(key=lambda task: task.clocks)  # So that most faults show at once.
+    histories = [_task(_opening(script, chip), rig, resting, math.inf) for script in specification.scripts]
+    statements, outputs = (
         [bare.statement(*level) for level in resting.items()],
         [name.removeprefix("want_") for name in bare.in_reset],
-        tasks,
-        left_out,
     )
+    return Recording(statements, outputs, tasks + histories, len(tasks), len(checks) - len(tasks))
 
 
-def _task(check: Check, rig: Rig, resting: dict[str, int]) -> Task:
+def _opening(script: Any, chip: Chip) -> Check:
+    """The beginning of a random history, which reaches what no short check does, such as the power stage."""
+    whole = history(script, chip, script.SEEDS[0])
+    end = min(_HISTORY_CLOCKS, whole.changes[:_HISTORY_CHANGES][-1][0])
+    changes, edges = ([each for each in part if each[0] < end] for part in (whole.changes, whole.edges))
+    story = replace(whole, changes=changes, end=end, edges=edges)
+    name = f"{script.SUBJECT} in a random history, beside a second reading"
+    return Check(name, "chosen", "the same", lambda rig: disagreement(rig, story) or "the same")
+
+
+def _task(check: Check, rig: Rig, resting: dict[str, int], most_clocks: float) -> Task:
     sessions: list[tuple[_Recorder, list[str]]] = []
 
     def new_engine() -> _Recorder:
-        sessions.append((_Recorder(rig, resting, lines := []), lines))
+        clocks_left = most_clocks - sum(recorder.clocks for recorder, _ in sessions)
+        sessions.append((_Recorder(rig, resting, lines := [], clocks_left), lines))
         return sessions[-1][0]
 
     result = check.run(Rig(rig.chip, rig.layout, new_engine))
@@ -137,4 +182,9 @@ def _task(check: Check, rig: Rig, resting: dict[str, int]) -> Task:
     within = f" +-{check.tolerance:g}" if check.tolerance else ""
     figure = check.expected if isinstance(check.expected, str) else f"{check.expected:g}{within} {check.unit}".strip()
     name = "check_" + re.sub(r"[^a-z0-9]+", "_", check.name.lower()).strip("_")
-    return Task(name, f"{check.name} ({check.basis}): {figure}", [line for _, lines in sessions for line in lines])
+    return Task(
+        name,
+        f"{check.name} ({check.basis}): {figure}",
+        [line for _, lines in sessions for line in lines],
+        sum(recorder.clocks for recorder, _ in sessions),
+    )

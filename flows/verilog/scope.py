@@ -11,16 +11,27 @@ from amaranth.hdl import Shape, Signal
 from ...rtl import netlist
 from .tree import Assignment, Node
 
-# Those words of Verilog and SystemVerilog that someone might name a signal.
+# Of Verilog and SystemVerilog, since tools read the one as the other.
 _KEYWORDS = set(
     """
-    always and assert assign assume automatic before begin bind bins bit break buf byte case cell class clocking
-    config const context continue cover cross default design disable do edge else end enum event expect export final
-    for force function global if import initial inout input inside instance int integer interface join large let
-    library local logic matches medium module new nor not null or output package parameter priority program property
-    pulldown pullup pure real ref reg release repeat restrict return sequence signed small soft static string strong
-    supply0 supply1 table task this time tri type union unique unsigned until use var void wait weak while wire with
-    within xor
+    accept_on alias always always_comb always_ff always_latch and assert assign assume automatic before begin bind
+    bins binsof bit break buf bufif0 bufif1 byte case casex casez cell chandle checker class clocking cmos config
+    const constraint context continue cover covergroup coverpoint cross deassign default defparam design disable
+    dist do edge else end endcase endchecker endclass endclocking endconfig endfunction endgenerate endgroup
+    endinterface endmodule endpackage endprimitive endprogram endproperty endsequence endspecify endtable endtask
+    enum event eventually expect export extends extern final first_match for force foreach forever fork forkjoin
+    function generate genvar global highz0 highz1 if iff ifnone ignore_bins illegal_bins implements implies import
+    incdir include initial inout input inside instance int integer interconnect interface intersect join join_any
+    join_none large let liblist library local localparam logic longint macromodule matches medium modport module
+    nand negedge nettype new nexttime nmos nor noshowcancelled not notif0 notif1 null or output package packed
+    parameter pmos posedge primitive priority program property protected pull0 pull1 pulldown pullup
+    pulsestyle_ondetect pulsestyle_onevent pure rand randc randcase randsequence rcmos real realtime ref reg
+    reject_on release repeat restrict return rnmos rpmos rtran rtranif0 rtranif1 s_always s_eventually s_nexttime
+    s_until s_until_with scalared sequence shortint shortreal showcancelled signed small soft solve specify
+    specparam static string strong strong0 strong1 struct super supply0 supply1 sync_accept_on sync_reject_on table
+    tagged task this throughout time timeprecision timeunit tran tranif0 tranif1 tri tri0 tri1 triand trior trireg
+    type typedef union unique unique0 unsigned until until_with untyped use uwire var vectored virtual void wait
+    wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor
     """.split()  # noqa: SIM905
 )
 
@@ -41,6 +52,7 @@ class Scope:
         """For each that is used: its enumeration, its own name in that, its code and its width."""
         self.wires: dict[int, Assignment] = {}
         self.hint = ""
+        self.reads = 0
         self._read: dict[int, int] = {}
         self._taken: set[str] = set(_KEYWORDS)
 
@@ -60,6 +72,7 @@ class Scope:
     def read(self, signal: Signal, start: int, stop: int) -> str:
         while id(signal) in self.aliases:
             signal = self.aliases[id(signal)]
+        self.reads += 1
         self._read[id(signal)] = self._read.get(id(signal), 0) | (1 << stop) - (1 << start)
         return self.name(signal)
 
@@ -67,9 +80,9 @@ class Scope:
         return (1 << len(signal)) - 1 & ~self._read.get(id(signal), 0)
 
     def constant(self, like: Any, code: int) -> str | None:
-        if (member := netlist.state_names(like).get(code)) is None:
+        if like.shape().signed or (member := netlist.state_names(like).get(code)) is None:
             return None
-        enumeration = netlist.enumeration_name(like)
+        enumeration = netlist.enumeration_name(like).rpartition(".")[2]
         name = f"{re.sub(r'(?<=[a-z])(?=[A-Z])', '_', enumeration).strip('_')}_{member}".upper()
         self.constants[name] = (enumeration, member, code, len(like))
         return name

@@ -42,6 +42,8 @@ class _Frame:
     tied: dict[str, int]
     clock_hz: float
     settle_s: float
+    enables: dict[str, int]
+    streams: dict[str, int]
 
 
 def wrapper(chip: Chip, circuit: Circuit) -> Top:
@@ -88,7 +90,9 @@ def _connect(m: Module, chip: Chip, circuit: Circuit, *buses: Signal) -> _Frame:
     m.d.comb += uo_out.eq(Cat(driven["uo"]))
     # Inputs fill the two-way pins from the bottom, and outputs from the top.
     m.d.comb += [uio_out.eq(Cat(driven["uio"])), uio_oe.eq(0xFF00 >> max(0, len(outputs) - _BANK) & 0xFF)]
-    return _Frame(pinout, tied, clock_hz, settle_s)
+    enables = {port.name: round(clock_hz / port.hz) for port in core.ports if port.hz}
+    streams = {f"{port.name}_stream": port.width for port in needed if port.width > 1}
+    return _Frame(pinout, tied, clock_hz, settle_s, enables, streams)
 
 
 def _pin(m: Module, core: Core, port: Port, clock_hz: float, settle_s: float) -> _Pin:

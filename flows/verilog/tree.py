@@ -203,12 +203,16 @@ def statements(source: Iterable[Any], known: Known) -> list[Statement]:
                 )
         elif isinstance(each, _ast.Switch):
             found += _decision(each, known)
-        elif isinstance(each, _ast.Property) and each.kind.value == "assert" and each.message is not None:
+        elif isinstance(each, _ast.Property) and each.kind.value == "assert" and _is_text(each.message):
             holds = operation("any", 1, False, expression(each.test, known))
             found.append(Assertion(holds, "".join(map(str, each.message._chunks)), each.src_loc))
         else:
             raise Unsupported(type(each).__name__, each)
     return found
+
+
+def _is_text(message: Any) -> bool:
+    return message is not None and all(isinstance(chunk, str) for chunk in message._chunks)
 
 
 def _decision(switch: Any, known: Known) -> Sequence[Statement]:

@@ -1,5 +1,6 @@
 """Verilog-2005 from Amaranth's own statements, with a module for each submodule."""
 
+import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -45,12 +46,26 @@ def write(
     top: Any = Fragment.get(design, None)
     named: dict[str, Any] = {port: Value.cast(signal) for port, signal in ports.items()}
     domains, top.statements["comb"] = _domains(top)
+    _refuse_what_has_no_form(top)
     driven, read = netlist.connections(top)
     outside = {id(signal): signal for signal in named.values()}
     known = {key: signal.init for key, signal in read.items() if key not in driven and key not in outside}
     found = Verilog()
     _Module(top, name, "", known, found, initial_values).write(named, domains, about)
     return found
+
+
+def _refuse_what_has_no_form(top: Any) -> None:
+    drivers: dict[int, Any] = {}
+    for part in netlist.fragments(top):
+        if type(part).__name__ != Fragment.__name__:
+            raise Unsupported(f"a {type(part).__name__}", part)
+        if any(domain.clk_edge != "pos" for domain in part.domains.values()):
+            raise Unsupported("a falling clock edge", part)
+        for body in part.statements.values():
+            for key, signal in tree.targets(tree.statements(body, {})).items():
+                if drivers.setdefault(key, body) is not body:
+                    raise Unsupported(f"{signal.name}, which has parts in two modules or domains", signal)
 
 
 def _domains(top: Any) -> tuple[dict[str, dict[type, Any]], list[Any]]:
@@ -79,8 +94,6 @@ class _Instance:
 
 class _Module:
     def __init__(self, fragment: Any, name: str, path: str, known: tree.Known, found: Verilog, initial: bool) -> None:
-        if type(fragment).__name__ != Fragment.__name__:
-            raise Unsupported(f"a {type(fragment).__name__}", fragment)
         self.fragment, self.name, self._path, self._known, self._found = fragment, name, path, known, found
         self._initial_values = initial
         self.origin = fragment.origins[0] if fragment.origins else None
@@ -92,6 +105,8 @@ class _Module:
         self._bodies.setdefault("comb", [])
 
     def write(self, ports: Mapping[str, Signal], domains: Mapping[str, Any], about: str = "") -> None:
+        if self.name in self._found.modules:
+            raise Unsupported(f"two modules that would both be {self.name}", self.fragment)
         self._found.modules[self.name] = ""  # A module comes before those inside it.
         scope, own_clock = self.scope, self.clocked and not domains
         for name in ("clk", "rst") if own_clock else ():
@@ -228,10 +243,11 @@ class _Module:
             if is_plain(body):
                 sections[-1] += self._blocks.continuous(body[0])
                 continue
-            if not tree.reads(body):
-                raise Unsupported("logic that reads nothing", body[0])
             kinds |= dict.fromkeys(group, "reg ")
+            reads = self.scope.reads
             sections += [self._blocks.combinational(body), []]
+            if self.scope.reads == reads:  # No simulator would ever run the block.
+                raise Unsupported("several assignments that read nothing", body[0])
         for domain, body in self._bodies.items():
             if domain != "comb":
                 registers |= tree.targets(body)
@@ -253,7 +269,7 @@ class _Module:
             else:
                 is_input = id(signal) not in instance.module.driven
                 rows.append(([], port, self.scope.read(signal, 0, len(signal) * is_input)))
-        column = max(len(port) for _, port, _ in rows)
+        column = max((len(port) for _, port, _ in rows), default=0)
         for index, (remarks, port, net) in enumerate(rows, 1):
             lines += [*remarks, *wrapped(f"    .{port:{column}} ({net}){',' * (index < len(rows))}")]
         return [*lines, "  );"]
@@ -279,6 +295,9 @@ class _Module:
         tied = [
             signal.name for key, signal in self.read.items() if key in self._known and _belongs(signal, self.origin)
         ]
+        quoted = dict.fromkeys(re.findall(r"`(\w+)`", " ".join(paragraphs)))
+        figures = {name: value for name in quoted if isinstance(value := getattr(self.origin, f"_{name}", None), int)}
+        paragraphs.append(" ".join(f"Here `{name}` is {value}." for name, value in figures.items()))
         if tied:
             paragraphs.append(
                 f"Nothing here drives {', '.join(f'`{name}`' for name in tied)}, so that logic is left out."

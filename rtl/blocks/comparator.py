@@ -22,7 +22,8 @@ class Thresholds:
 def schmitt(m: Module, name: str, *, rises: Value, falls: Value) -> Value:
     """High from ``rises`` until ``falls``, with no delay. It starts low."""
     held = Signal(name=f"{name}_held")
-    level = rises | (held & ~falls)
+    level = Signal(name=f"{name}_state")
+    m.d.comb += level.eq(rises | (held & ~falls))
     m.d.sync += held.eq(level)
     return level
 

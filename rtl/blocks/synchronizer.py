@@ -1,4 +1,4 @@
-"""Two flip-flops on each asynchronous input."""
+"""Two flip-flops on each asynchronous input. Amaranth's own `FFSynchronizer` would not reset them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,8 +9,7 @@ from amaranth.hdl import Elaboratable, Module, Signal, Value
 class Synchronizer(Elaboratable):
     """Brings named one-bit inputs into the clock domain, two clocks late.
 
-    Unlike Amaranth's `FFSynchronizer`, both stages are reset, so that no X leaves it on silicon. They reset low:
-    name each input so that low is the side that does not charge.
+    Both stages are reset, so that no X leaves it on silicon. They reset low, which says that there is no supply.
     """
 
     def __init__(self, inputs: Mapping[str, Value]) -> None:

@@ -55,7 +55,7 @@ class LTC4011Analog(wiring.Component):
             m.d.sync += filtered.eq(filtered + self.sense - (filtered >> c.AVERAGE_STAGES))
         average = filtered >> c.AVERAGE_STAGES
 
-        dac = Signal(VOLTS)
+        dac = Signal(VOLTS, name="dac_volts")  # The gain has 32 fraction bits.
         m.d.comb += dac.eq(dac_volts(self.dac, c.ADC_STEP_V))
         lockout_v, resume_v = c.LOCKOUT_V - c.LOCKOUT_HYSTERESIS_V, c.DIE_RESUME_C * c.DIE_V_PER_C
         outputs = {
@@ -87,7 +87,7 @@ class LTC4011Analog(wiring.Component):
         carried = Signal(_FRACTION_BITS)
         this_period = Signal(_OHM_BITS + 1)
         m.submodules.timer_ramp = ramp = Timer(stages=len(this_period) - _FRACTION_BITS)
-        ended = ramp.reached("ramp_top", this_period[_FRACTION_BITS:])
+        ended = ramp.reached("top", this_period[_FRACTION_BITS:])
         # The clock that empties the ramp is lost to the count only if it is a tick, so the top waits for one.
         wraps = ended & self.tick
         m.d.comb += [

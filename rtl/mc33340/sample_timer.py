@@ -50,9 +50,9 @@ class SampleTimer(wiring.Component):
         m.submodules.divider = divider = self.divider
         m.d.comb += [divider.run.eq(self.tick), divider.clear.eq(self.clear)]
 
-        # The pulse fills the end of a frame of 15 stages. The 5 stages that switch 3A bypasses pick one frame in 32.
         frame_stages = c.SAMPLE_STAGES - c.SWITCH_3A_STAGES
         frame = 1 << frame_stages
+        # The pulse fills the end of a frame of 15 stages. The 5 stages that switch 3A bypasses pick one frame in 32.
         picked = self.enable & (self.switch_3a | divider.during("picked_frame", c.GATE_END - frame, c.GATE_END))
         convert_start = frame - c.CONVERT_CLOCKS
         preset_start = convert_start - c.PRESET_CLOCKS

@@ -3,8 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from amaranth.hdl import Cat, Fragment, Module, Mux, Signal, Value
+from amaranth.hdl import Cat, Const, Fragment, Module, Mux, Signal, Value
 
 from ...rtl import netlist
 from ...rtl.blocks.timer import Timer
@@ -36,13 +37,28 @@ class Claim:
     clocks: int = 2
 
 
-def past(m: Module, value: Any, clocks: int = 1) -> Value:
+_DELAYS: WeakKeyDictionary[Module, dict[int, Any]] = WeakKeyDictionary()
+_WORDS = {"&": "_and_", "|": "_or_", "==": "_is_", "!=": "_is_not_"}
+
+
+def _spelled(value: Any) -> str:
+    """A name for a value, for the exported assertions: the variable that holds it, or else what it says."""
+    named = getattr(value, "name", None) or getattr(getattr(value, "src_loc", None), "variable", None)
+    parts = [_spelled(part) for part in getattr(value, "operands", getattr(value, "parts", ()))]
+    kind = getattr(value, "operator", "")
+    if named or not parts:
+        return named or (str(value.value) if isinstance(value, Const) else "bits")
+    return f"not_{parts[0]}" if kind == "~" else _WORDS.get(kind, "_").join(dict.fromkeys(parts))
+
+
+def past(m: Module, value: Any, clocks: int = 1, *, name: str | None = None) -> Any:
     """``value`` as it was some clocks ago, and 0 before that."""
-    stem = getattr(Value.cast(value), "name", "term")
+    stem, delays = name or _spelled(Value.cast(value)), _DELAYS.setdefault(m, {})
     for age in range(1, clocks + 1):
-        before = Signal(Value.cast(value).shape(), name=f"{stem}_{age}_ago")
-        m.d.sync += before.eq(value)
-        value = before
+        if id(now := Value.cast(value)) not in delays:
+            delays[id(now)] = (now, Signal(value.shape(), name=f"{stem}_{age}_ago"))
+            m.d.sync += delays[id(now)][1].eq(value)
+        value = delays[id(now)][1]
     return value
 
 
@@ -55,7 +71,7 @@ def since(m: Module, start: Any, *, unless: Any) -> Value:
 
 def latched_stop(m: Module, core: Core, latching: Any, *, unless: Any) -> tuple[Value, Value]:
     """For a stop during which ``latching`` is high: the clocks that it must hold for, and those with its own too."""
-    just_stopped = past(m, core.phase == Phase.FAST) & (core.phase != Phase.FAST) & latching
+    just_stopped = past(m, core.phase == Phase.FAST, name="fast") & (core.phase != Phase.FAST) & latching
     holds = since(m, just_stopped, unless=unless)
     return holds, holds | just_stopped
 
@@ -74,8 +90,8 @@ def one_of(value: Any, *members: Any) -> Value:
 def only_along(m: Module, state: Any, states: Any, transitions: Sequence[tuple[str, str]]) -> Claim:
     """That the second reading's list of transitions is whole, so histories which make them all have missed none."""
     before = past(m, state)
-    listed = Cat((before == states[a.upper()].value) & (state == states[b.upper()]) for a, b in transitions).any()
-    moved = (before != Value.cast(state)) & one_of(before, *(member.value for member in states))
+    listed = Cat((before == states[a.upper()]) & (state == states[b.upper()]) for a, b in transitions).any()
+    moved = (before != state) & one_of(before, *states)
     name = f"Outside reset, a state in use changes only along the {len(transitions)} listed transitions"
     return Claim(name, moved, listed)
 

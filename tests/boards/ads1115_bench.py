@@ -85,8 +85,8 @@ class Board:
             assert byte >> 8, "no stop bit"
             self.received.append(byte & 0xFF)
 
-    async def charging(self):
-        await First(RisingEdge(self.dut.charge), ms(50))
+    async def charging(self, within_ms=50):
+        await First(RisingEdge(self.dut.charge), ms(within_ms))
         assert self.dut.charge.value
 
     async def stays_off(self, for_ms):
@@ -95,7 +95,7 @@ class Board:
         assert not self.dut.charge.value
 
     def last_line(self):
-        return self.received.decode().split("\n")[-2]
+        return [line for line in self.received.decode().split("\n")[:-1] if not line.startswith("status")][-1]
 
 
 @cocotb.test()
@@ -112,7 +112,7 @@ async def a_falling_battery_ends_the_charge(dut):
 
     board.adc.inputs = inputs
     await board.charging()
-    await ms(fall_ms + 90)
+    await ms(fall_ms + (90 if has_break else 250))  # The mean takes up to 200 ms to follow.
     await board.stays_off(45)
     assert board.last_line().endswith(",trickle,neg_dv")
     Path("uart.txt").write_bytes(board.received)
@@ -139,16 +139,16 @@ async def a_fault_turns_the_charge_off(dut, fault):
 
     board.adc.addr = 0x48
     dut.sda_stuck.value = dut.scl_stuck.value = dut.rst.value = 0
-    await board.charging()
+    await board.charging(150)  # A stuck SDA can leave the ADC in a conversion at 8 samples a second.
 
 
 @cocotb.test()
 async def the_guard_latches_whatever_the_core_says(dut):
     board = await Board().start(dut)
-    guard_ms, on_ms = float(os.environ["GUARD_MS"]), 0
-    for _ in range(int(os.environ["GUARD_WAIT_MS"]) * 4):
-        await ms(0.25)
-        on_ms += 0.25 * int(dut.charge.value)
-    assert abs(on_ms - guard_ms) <= 0.1 * guard_ms
+    guard_ms, last_on_ms = int(os.environ["GUARD_MS"]), 0
+    for now_ms in range(1, guard_ms + 50):
+        await ms(1)
+        last_on_ms = now_ms if dut.charge.value else last_on_ms
+    assert guard_ms - 34 <= last_on_ms <= guard_ms  # A break of the MC33340's may come last.
     await board.stays_off(50)
     assert board.last_line().endswith(",fault,timer")

@@ -8,13 +8,13 @@ from nickeltwin.flows.verilog.rtlil import through_yosys, to_rtlil
 
 # Each chip in its own test mode: how to build it, the volts at the ADC, the pack's volts, and the bench's times.
 CASES = {
-    "mc33340": ({"test": 1}, "1.6 1.0 0", 1.59 / 0.2868, {"HAS_BREAK": 1, "FALL_MS": 60, "GUARD_WAIT_MS": 450}, 100),
+    "mc33340": ({"test": 1}, "1.6 1.0 0", 1.59 / 0.2868, {"HAS_BREAK": 1, "FALL_MS": 60}, 400),
     "sc1766": (
         {"settings": {"mode": "test"}},
         "1.4 2.08 1.3",
         2.78 / 0.4375,
-        {"HAS_BREAK": 0, "FALL_MS": 450, "GUARD_WAIT_MS": 650},
-        600,
+        {"HAS_BREAK": 0, "FALL_MS": 450},
+        800,
     ),
 }
 
@@ -38,6 +38,6 @@ def test_the_whole_top_level_against_an_independent_i2c_device(chip, board_top, 
     monkeypatch.syspath_prepend(Path(__file__).parent)
     env = {name: str(value) for name, value in (times | {"ADC_VOLTS": adc_volts, "GUARD_MS": guard_ms}).items()}
     verdicts = run_cocotb(Path.cwd(), ["board.v"], "board", "ads1115_bench", simulator="verilator", env=env)
-    assert [verdict for verdict in verdicts if not verdict.passed] == []
+    assert [str(verdict) for verdict in verdicts if not verdict.passed] == []
     assert len(verdicts) == 7
     assert float(Path("uart.txt").read_text().splitlines()[-1].split(",")[1]) == pytest.approx(pack_v, abs=0.01)

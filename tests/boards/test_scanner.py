@@ -65,8 +65,10 @@ def strike(bench, fault, at, length, *watched):
     return changes + bench.run(0 if fault == "reset" else -(at + length) % SLOT, *watched)
 
 
-@pytest.mark.parametrize("every", [pytest.param(QUARTER, marks=pytest.mark.slow), 13 * QUARTER])
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize(
+    ("fault", "every"),
+    [("deaf", 13 * QUARTER), *(pytest.param(fault, QUARTER, marks=pytest.mark.slow) for fault in FAULTS)],
+)
 def test_no_fault_at_any_point_of_a_transfer_gives_a_wrong_reading(fault, every):
     chance, cases, noticed = random.Random(fault), 0, 0
     bench = scanner_of(3).start(adc_clock_error=-0.1)

@@ -5,6 +5,7 @@ import pytest
 from wired import LEAST_CLOCK_HZ, on_the_bench
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chip", "settings", "supplies_v", "straps"),
     [

@@ -11,7 +11,10 @@ CODES_A_VOLT = 8000
 
 
 def ads1115(scl, sda, pull, inputs, conversion_clocks, deaf, converting):
-    """A write to the configuration during a conversion is kept, and its start is ignored."""
+    """A write to the configuration during a conversion is kept, and its start is ignored.
+
+    Every slower rate takes just twice as long here, where the slowest really takes a hundred times.
+    """
     m = Module()
     scl_was, sda_was = Signal(init=1), Signal(init=1)
     m.d.sync += [scl_was.eq(scl), sda_was.eq(sda)]

@@ -79,5 +79,5 @@ def claims(m: Module, core: LTC4011) -> list[Claim]:
             (~core.pwm.nfet | (~core.pwm.pfet & core.pwm.off_left.any()),),
         ),
         only_along(m, stage, Stage, LTC4011Behaviour.transitions()),
-        Claim("An unused state encoding does not charge", past(m, ~one_of(stage, *Stage)), off),
+        Claim("An unused state encoding does not charge", past(m, ~one_of(stage, *Stage), name="unused"), off),
     ]

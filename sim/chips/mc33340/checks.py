@@ -239,7 +239,7 @@ def _timing(holdoff_s: float) -> list[Check]:
                 partial(_switch_delay_ms, **pins),
                 "ms",
                 0.06,
-                bench=minutes in (71, 177, 283),
+                bench=True,
             ),
         ]
     if holdoff_s / 2048 > 3 * _SAMPLE_S / 32:

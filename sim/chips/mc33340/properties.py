@@ -67,5 +67,5 @@ def claims(m: Module, core: MC33340) -> list[Claim]:
             (pin_follows_mode, ~core.fast_trickle | (elapsed.count <= chain), ~timed | (elapsed.count <= 24 << 29)),
         ),
         only_along(m, mode, Mode, MC33340Behaviour.transitions()),
-        Claim("An unused state encoding does not charge", past(m, ~one_of(mode, *Mode)), trickle),
+        Claim("An unused state encoding does not charge", past(m, ~one_of(mode, *Mode), name="unused"), trickle),
     ]

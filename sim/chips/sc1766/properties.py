@@ -95,5 +95,5 @@ def claims(m: Module, core: SC1766) -> list[Claim]:
             ),
         ),
         only_along(m, state, State, SC1766Behaviour.transitions()),
-        Claim("An unused state encoding does not charge", past(m, ~one_of(state, *State)), off),
+        Claim("An unused state encoding does not charge", past(m, ~one_of(state, *State), name="unused"), off),
     ]

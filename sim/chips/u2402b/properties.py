@@ -48,7 +48,7 @@ def claims(m: Module, core: U2402B) -> list[Claim]:
         ),
         _trickle_duty(m, core),
         only_along(m, stage, Stage, U2402BBehaviour.transitions()),
-        Claim("An unused state encoding does not charge", past(m, ~one_of(stage, *Stage)), off),
+        Claim("An unused state encoding does not charge", past(m, ~one_of(stage, *Stage), name="unused"), off),
         Claim("There is no trigger without charge", past(m, ~core.charge), ~core.trigger),
     ]
 

@@ -32,12 +32,21 @@ MOST_UM2 = {"mc33340": 10_000, "mc33342": 10_000, "u2402b": 18_000, "sc1766": 18
 def test_the_review_on_a_foundry_library_passes_within_its_area(chip, sg13g2, needs, cli):
     needs("iverilog")
     needs("sta")
-    found = json.loads(cli("review", chip, "--liberty", sg13g2, "--json", "-o", "the review").stdout)
+    corners = [sg13g2, *sorted(set(sg13g2.parent.glob("*.lib")) - {sg13g2})]  # typical, fast, slow
+    libraries = [word for corner in corners for word in ("--liberty", corner)]
+    found = json.loads(cli("review", chip, *libraries, "--json", "-o", "the review").stdout)
     print(chip, {key: value for key, value in found.items() if isinstance(value, float | int)})
     assert [item["status"] for item in found["checklist"]] == ["pass"] * 8 + ["not run"] * 2
     assert found["area_um2"] <= MOST_UM2[chip]
     assert found["line_coverage_percent"] >= 90
+    print([(row["corner"][15:19], row["kind"], row["setup_slack_ns"], row["hold_slack_ns"]) for row in found["timing"]])
+    typical, fast, slow = (row["setup_slack_ns"] for row in found["timing"] if row["kind"] == "register to register")
+    assert 25 > fast > typical > slow >= found["setup_slack_ns"] > 0
+    assert {"input to register", "register to output"} < {row["kind"] for row in found["timing"]}
+    assert not re.search(r"signed|\{", Path("the review/netlist.v").read_text())
     page = Path(found["report"]).read_text()
+    assert re.search(r"<td>Verilator</td><td>5\.\d+", page) and re.search(r"±[\d.]+ (m?V|m?s|min)<", page)
+    assert page.count('class="waveform"') == 1
     assert page.count('class="diagram"') == 2 and not re.search(r'<script|(src|href)="http', page)
 
 
@@ -98,7 +107,7 @@ def test_a_wrong_gate_fails_the_equivalence_and_the_bench(needs):
     chip, folder = get_chip("sc1766"), Path.cwd()
     map_to_gates(chip, None, folder)
     netlist = Path(NETLIST).read_text()
-    Path(NETLIST).write_text(netlist.replace("NAND2 \\adc.", "NOR2 \\adc.", 1))
+    Path(NETLIST).write_text(re.sub(r"NAND2( \S+ \([^;]*adc\.bits_left)", r"NOR2\1", netlist, count=1))
     proof = prove_equivalence(chip, folder)
     assert not proof.proved and Path(proof.vcd).exists()
     assert not all(verdict.passed for verdict in run_bench(chip, folder, [NETLIST, MODELS], "icarus"))
@@ -121,7 +130,7 @@ def test_a_wrong_gate_fails_the_equivalence_and_the_bench(needs):
             blocks.Blocks,
             "initial",
             "at_rest(register)",
-            "Assignment(register, 0, len(register), tree.number(0, 1))",
+            "Assignment(register, 0, len(register), tree.number(1, 1))",
         ),
     ],
     ids=["a lost sign", "lost brackets", "a wrong power-up value"],
@@ -166,3 +175,12 @@ def test_a_bad_liberty_file_says_what_is_wrong(content, message):
 
 def test_a_missing_icarus_says_what_to_install(cli):
     assert "apt install iverilog" in cli("gatesim", "mc33340", "--simulator", "icarus", status=1, PATH="").stderr
+
+
+@pytest.mark.slow
+def test_a_corner_of_another_library_is_refused(sg13g2, needs):
+    needs("sta")
+    Path("other.lib").write_text(sg13g2.read_text().replace("sg13g2_", "other_"))
+    with pytest.raises(InputError, match="must be a corner of the first"):
+        review("sc1766", liberty=[sg13g2, "other.lib"], output="out")
+    assert not Path("out").exists()

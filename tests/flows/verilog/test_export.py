@@ -17,7 +17,7 @@ from nickeltwin.sim.chips import get_chip
 
 
 def code_of(exported):
-    return re.sub(r"//.*", "", Path(exported.files[0]).read_text())
+    return re.sub(r"//.*|/\*.*?\*/", "", Path(exported.files[0]).read_text())
 
 
 each_export = pytest.mark.parametrize(("chip", "target"), list(product(CHIP_NAMES, TARGETS)))
@@ -59,6 +59,13 @@ def test_every_comment_on_the_logic_of_the_source_is_in_the_export(chip, root):
         for comment in re.findall(r"# (?!pyright)(.*)", logic):
             missing, count = missing + [comment] * (comment not in told), count + 1
     assert count > 3 and missing == []
+
+
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_the_assertions_can_be_read(chip):
+    export(chip, output=".")
+    code = re.sub(r'".*"|//.*', "", Path(f"{chip}_assertions.sv").read_text())
+    assert max(map(len, code.splitlines())) <= 120 and re.search(r"_1_ago == (MODE|STATE|STAGE)_FAST", code)
 
 
 def test_the_ltc4011s_control_reads_as_its_source():

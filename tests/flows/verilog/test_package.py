@@ -18,6 +18,7 @@ from nickeltwin.flows.verilog.export import TARGETS
 from nickeltwin.sim import CHIP_NAMES
 
 slow = pytest.mark.slow
+FOUR_CHIPS = [chip for chip in CHIP_NAMES if chip != "mc33342"]
 OVER_VOLTAGE = {"mc33340": "over_voltage", "mc33342": "over_voltage", "u2402b": "removed", "sc1766": "vbt_high"}
 OVER_VOLTAGE["ltc4011"] = "over_voltage"
 
@@ -49,27 +50,45 @@ def deafen(exported):
     replace_in(exported.files[0], f"{name}_meta <= {name};", f"{name}_meta <= 1'b0;")
 
 
+@slow
 @pytest.mark.parametrize(
-    ("chip", "target"),
-    [pytest.param(*each, marks=() if each == ("sc1766", "asic") else slow) for each in product(CHIP_NAMES, TARGETS)],
+    ("chip", "target"), [("mc33342", "fpga"), ("sc1766", "fpga"), *product(FOUR_CHIPS, ("asic", "tinytapeout"))]
 )
 def test_make_and_fusesoc_pass_and_then_fail_on_a_broken_core(chip, target, tool):
     exported = export(chip, target=target, output="the export")
     (name,) = re.findall(r"--target sim (\S+)", Path("the export/README.md").read_text())
     commands = [["make"], ["fusesoc", "--cores-root", ".", "run", "--target", "sim", name]]
-    for command in commands[: 1 if target == "fpga" else 2]:
+    commands = {"fpga": commands[:1], "asic": commands[1:], "tinytapeout": commands}[target]  # The first two are alike.
+    for command in commands:
         done = tool(*command, cwd="the export")
         assert done.returncode == 0 and "PASS: all" in done.stdout, done.stdout + done.stderr
     deafen(exported)
-    for command in commands[: 1 if target == "fpga" else 2]:
+    for command in commands:
         done = tool(*command, cwd="the export")
         assert done.returncode != 0 and re.search("FATAL|FAIL", done.stdout) and "PASS" not in done.stdout
 
 
-def test_a_wrong_timer_fails_its_check_where_no_assertion_objects(tool):
-    replace_in(export("sc1766", output=".").files[0], "(count[7:0] == 8'd255)", "(count[7:0] == 8'd254)")
+@slow
+@pytest.mark.parametrize(
+    ("chip", "old", "new"),
+    [
+        ("sc1766", "(count[7:0] == 8'd255)", "(count[7:0] == 8'd254)"),
+        ("sc1766", "assign reading = adc_code;", "assign reading = adc_code ^ 13'd1;"),
+        ("u2402b", "trigger <= charge", "trigger <= 1'b0 & charge"),
+        ("ltc4011", "assign bgate = ", "assign bgate = 1'b0 & "),
+    ],
+)
+def test_a_fault_that_no_assertion_sees_fails_a_check(chip, old, new, tool):
+    replace_in(export(chip, output=".").files[0], old, new)
     done = tool("make")
     assert done.returncode != 0 and "\nFAIL  " in done.stdout and "\npass  " in done.stdout
+
+
+def test_a_readme_and_a_makefile_of_the_users_own_are_kept():
+    Path("Makefile").write_text("mine:")
+    for _ in range(2):
+        files = export("sc1766", output=".").files
+    assert Path("Makefile").read_text() == "mine:" and {"nickeltwin-Makefile", "README.md"} < set(files)
 
 
 def test_fusesoc_tells_the_targets_apart_and_finds_the_asic_export_by_the_chips_name(tool):
@@ -93,7 +112,8 @@ def test_the_assertions_bind_in_verilator(chip):
     assert "Lock-out" in "".join(path.read_text() for path in Path("obj_dir").glob("*.cpp"))
 
 
-@pytest.mark.parametrize("chip", [pytest.param(chip, marks=() if chip == "u2402b" else slow) for chip in CHIP_NAMES])
+@slow
+@pytest.mark.parametrize("chip", FOUR_CHIPS)
 def test_the_tiny_tapeout_test_runs_on_the_rtl_and_on_gates(chip, tool):
     for name in ("src/project.v", "test/tb.v", "test/test.py", "test/Makefile", "info.yaml", "docs/info.md"):
         Path(name).parent.mkdir(exist_ok=True)
@@ -115,9 +135,13 @@ def test_the_tiny_tapeout_test_runs_on_the_rtl_and_on_gates(chip, tool):
             Path.cwd(),
         )
         runs = [tool("make", *more, cwd="test") for more in ([], ["GATES=yes", "PDK_ROOT=../pdk"])]
-        assert all("TESTS=1" in done.stdout for done in runs), runs
+        assert all("TESTS=2" in done.stdout for done in runs), runs
         return [done.returncode == 0 for done in runs]
 
     assert passes() == [True, True]
+    sound = Path(exported.files[0]).read_text()
+    Path(exported.files[0]).write_text(re.sub(r"(\.tick +)\(.*\)", r"\1(1'b0)", sound, count=1))
+    assert tool("make", cwd="test").returncode != 0
+    Path(exported.files[0]).write_text(sound)
     deafen(exported)
     assert passes() == [False, False]

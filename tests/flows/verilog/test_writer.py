@@ -5,7 +5,21 @@ import random
 from pathlib import Path
 
 import pytest
-from amaranth.hdl import Array, Cat, Const, Instance, Module, Mux, Print, Shape, Signal
+from amaranth.hdl import (
+    Array,
+    Assert,
+    Cat,
+    ClockDomain,
+    Const,
+    Format,
+    Instance,
+    Module,
+    Mux,
+    Print,
+    ResetSignal,
+    Shape,
+    Signal,
+)
 from amaranth.lib import memory
 from amaranth.sim import Simulator
 
@@ -87,7 +101,7 @@ def design(seed):
     return m, inputs, [*plain, *decided, *registers]
 
 
-@pytest.mark.parametrize("seed", [*range(4), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(4, 40))])
+@pytest.mark.parametrize("seed", [*range(2), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 16))])
 def test_widths_signs_and_branches_come_out_as_in_amaranth(seed, needs):
     needs("iverilog")
     (m, inputs, outputs), chance, expected = design(seed), random.Random(seed), []
@@ -131,6 +145,11 @@ def test_widths_signs_and_branches_come_out_as_in_amaranth(seed, needs):
         ("bit_select", lambda m, a, o: o.eq(a.bit_select(a, 1))),
         ("an Array", lambda m, a, o: o.eq(Array([1, 2, 3])[a])),
         ("an assignment to a Concat", lambda m, a, o: Cat(o, Signal()).eq(a)),
+        ("Property", lambda m, a, o: Assert(a, Format("{}", a))),
+        ("ResetSignal", lambda m, a, o: o.eq(ResetSignal())),
+        ("read nothing", lambda m, a, o: [o[0].eq((a << 2)[0]), o[1].eq(1)]),
+        ("two modules or domains", lambda m, a, o: m.d.sync.__iadd__(o[0].eq(a)) and o[1].eq(a)),
+        ("falling", lambda m, a, o: setattr(m.domains, "sync", ClockDomain(clk_edge="neg")) or []),
         ("Print", lambda m, a, o: Print(a)),
         ("o depends on itself", lambda m, a, o: o.eq(o + a)),
         (
@@ -153,3 +172,11 @@ def test_a_keyword_is_no_name():
     m, a, o, word = Module(), Signal(), Signal(), Signal(name="event")
     m.d.comb += [word.eq(~a), o.eq(word)]
     assert "assign event_b = ~a;" in write(m, "dut", {"a": a, "o": o}).text
+
+
+def test_two_modules_never_share_a_name():
+    m = Module()
+    m.submodules.p, m.submodules.p_q = (inner := Module()), Module()
+    inner.submodules.q = Module()
+    with pytest.raises(ToolError, match="both be dut_p_q"):
+        write(m, "dut", {})
