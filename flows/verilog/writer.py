@@ -243,7 +243,7 @@ class _Module:
             if is_plain(body):
                 sections[-1] += self._blocks.continuous(body[0])
                 continue
-            kinds |= dict.fromkeys(group, "reg ")
+            kinds |= dict.fromkeys(group, "reg")
             reads = self.scope.reads
             sections += [self._blocks.combinational(body), []]
             if self.scope.reads == reads:  # No simulator would ever run the block.
@@ -254,7 +254,7 @@ class _Module:
                 sections += [self._blocks.clocked(part, clockings[domain]) for part in _clocked_parts(body)]
         for register in (register for register in registers.values() if register.reset_less):
             raise Unsupported(f"the register {register.name}, which has no reset", register)
-        kinds |= dict.fromkeys(registers, "reg ")
+        kinds |= dict.fromkeys(registers, "reg")
         # In a block and not at the declarations, so that a simulator sees a change, and runs each `always @*` once.
         return sections + [self._blocks.initial(registers.values())] * bool(registers and self._initial_values)
 

@@ -28,7 +28,9 @@ def readings(changes):
 
 
 @pytest.mark.parametrize("adc_clock_error", [-0.1, 0.1])
-@pytest.mark.parametrize("clock_hz", [12e6, 25e6, 27e6])
+@pytest.mark.parametrize(
+    "clock_hz", [pytest.param(12e6, marks=pytest.mark.slow), pytest.param(25e6, marks=pytest.mark.slow), 27e6]
+)
 def test_the_battery_is_read_every_4_ms_whatever_the_adcs_own_clock(clock_hz, adc_clock_error):
     bench = scanner_of(4, clock_hz).start(1.0, 2.0, 3.0, -0.001, adc_clock_error=adc_clock_error)
     changes = [change for change in bench.wait(0.031, "fresh") if change[1]["fresh"]]

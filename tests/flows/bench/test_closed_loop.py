@@ -163,6 +163,7 @@ def test_every_field_case_runs(scenario):
     assert ("no wire for" in " ".join(result.warnings)) == (scenario == "load-step")
 
 
+@slow
 def test_the_command_gives_the_usual_document_plot_and_trace(cli):
     arguments = ("simulate", "sc1766", "--soc", 0.95, "--json")
     usual = json.loads(cli(*arguments).stdout)["results"][0]

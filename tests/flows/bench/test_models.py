@@ -20,7 +20,7 @@ from nickeltwin.sim.chips import get_chip
 from wired import Wired, on_the_bench
 
 
-@pytest.mark.parametrize("channels", [2, 3, 4])
+@pytest.mark.parametrize("channels", [3, *(pytest.param(count, marks=pytest.mark.slow) for count in (2, 4))])
 def test_the_real_scanner_hands_over_the_same_readings_at_the_same_times(channels):
     scanner, volts = Ads1115Scanner(clock_hz=12e6, channels=channels), np.array([1.0, 2.0, 3.0, 0.5][:channels])
     outputs = {name: getattr(scanner, name) for name in ("code", "channel", "fresh", "failed")}

@@ -20,7 +20,11 @@ def code_of(exported):
     return re.sub(r"//.*|/\*.*?\*/", "", Path(exported.files[0]).read_text())
 
 
-each_export = pytest.mark.parametrize(("chip", "target"), list(product(CHIP_NAMES, TARGETS)))
+QUICK = ("mc33340", "ltc4011")
+each_export = pytest.mark.parametrize(
+    ("chip", "target"),
+    [pytest.param(*each, marks=[pytest.mark.slow] * (each[0] not in QUICK)) for each in product(CHIP_NAMES, TARGETS)],
+)
 
 
 @each_export
@@ -76,6 +80,7 @@ def test_the_ltc4011s_control_reads_as_its_source():
     assert "slope_a < -12'sd2" in code_of(export("u2402b"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generation", ["-g2005", "-g2012"])
 @pytest.mark.parametrize("chip", CHIP_NAMES)
 def test_with_no_clock_and_no_reset_an_fpga_export_has_no_x_at_time_zero(chip, generation, needs):

@@ -91,6 +91,7 @@ def test_a_readme_and_a_makefile_of_the_users_own_are_kept():
     assert Path("Makefile").read_text() == "mine:" and {"nickeltwin-Makefile", "README.md"} < set(files)
 
 
+@slow
 def test_fusesoc_tells_the_targets_apart_and_finds_the_asic_export_by_the_chips_name(tool):
     for target in TARGETS:
         export("sc1766", target=target, output=f"cores/{target}")
@@ -104,6 +105,7 @@ def test_fusesoc_tells_the_targets_apart_and_finds_the_asic_export_by_the_chips_
     assert tool("fusesoc", "--cores-root", "cores", "run", "--build", "mine").returncode == 0
 
 
+@slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
 def test_the_assertions_bind_in_verilator(chip):
     export(chip, output=".")

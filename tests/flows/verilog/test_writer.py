@@ -149,7 +149,7 @@ def test_widths_signs_and_branches_come_out_as_in_amaranth(seed, needs):
         ("ResetSignal", lambda m, a, o: o.eq(ResetSignal())),
         ("read nothing", lambda m, a, o: [o[0].eq((a << 2)[0]), o[1].eq(1)]),
         ("two modules or domains", lambda m, a, o: m.d.sync.__iadd__(o[0].eq(a)) and o[1].eq(a)),
-        ("falling", lambda m, a, o: setattr(m.domains, "sync", ClockDomain(clk_edge="neg")) or []),
+        ("falling", lambda m, a, o: setattr(m.domains, "sync", ClockDomain("sync", clk_edge="neg")) or []),
         ("Print", lambda m, a, o: Print(a)),
         ("o depends on itself", lambda m, a, o: o.eq(o + a)),
         (
