@@ -9,6 +9,7 @@ from ...boards.telemetry import COLUMNS
 
 _HEADER = ",".join(COLUMNS)
 _WIDE_HEADER = f"{_HEADER},temperature_C"
+_ROW = re.compile(r"(\d+(?:\.\d+)?),\d+(?:\.\d+)?,[a-z]")
 
 
 class MonitorLog:
@@ -17,12 +18,15 @@ class MonitorLog:
     def __init__(self, path: PathLike) -> None:
         self.path = Path(path)
         text = self._read()
-        header, *rows = text.splitlines() or [_HEADER]
+        header, *rows = text.rstrip().splitlines() or [_HEADER]
         if header not in (_HEADER, _WIDE_HEADER):
             raise InputError(f"{path} is not a monitor log, so nothing will be added to it: name another file with -o")
         self._wide, self._may_widen = header == _WIDE_HEADER, not rows
         self._opening = f"{_HEADER}\n" if not text else "" if text.endswith("\n") else "\n"
-        times = re.findall(r"^(\d+\.\d),", text, re.MULTILINE)
+        whole = len(rows) - (not text.endswith("\n"))  # A loss of power can have torn the last row, and earlier ones.
+        times = [found[1] for found in map(_ROW.match, rows) if found]
+        if whole > 0 and not any(map(_ROW.match, rows[max(0, whole - 2) :])):
+            raise InputError(f"{path} no longer has its rows as `monitor` wrote them: name another file with -o")
         self.last_s = float(times[-1]) if times else 0.0
 
     @property

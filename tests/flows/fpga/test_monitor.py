@@ -108,3 +108,13 @@ def test_a_second_monitor_on_one_port_is_refused():
             next(monitor(port, output="second.csv"))
         first.close()
     assert not Path("second.csv").exists()
+
+
+@pytest.mark.parametrize(
+    "row", ['"4,085.4",6.100,fast,none', "4.0854E+03,6.100,fast,none", "4085.4 s,6.100 V,fast,none"]
+)
+def test_a_log_that_a_spreadsheet_rewrote_is_not_continued_at_a_wrong_time(row):
+    Path("log.csv").write_text(stored := f"{HEADER}\n990.0,5.000,fast,none\n{row}\n{row}\n")
+    with pytest.raises(InputError, match="no longer has its rows"):
+        next(monitor("unused", output="log.csv"))
+    assert Path("log.csv").read_text() == stored
