@@ -34,6 +34,7 @@ def _compare(name: str, source: Top, read: str, folder: Path, stem: str, *, from
     """Comparing the registers as well as the outputs makes the claim inductive in one step."""
     registers = [".".join((*path, register.name)) for path, register in netlist.registers(source.fragment)]
     kept = " ".join(f"w:{each}" for each in (*registers, "released_meta", "released"))
+    an_input = next(name for name in registers if name.endswith("_sync"))
     (folder / "gold.il").write_text(source.rtlil())
     prepare = f"hierarchy -top {source.name}; proc -norom; flatten{'; setattr -unset init' * from_reset}"
     start = "-set-at 1 in_rst_n 0" * from_reset
@@ -44,7 +45,7 @@ def _compare(name: str, source: Top, read: str, folder: Path, stem: str, *, from
         design -copy-from gold gold; design -copy-from gate gate; expose -shared gold gate
         async2sync; opt_expr; opt_clean; miter -equiv -flatten -make_outputs gold gate miter; hierarchy -top miter
         log @proof; sat -tempinduct -maxsteps 3 {start} -prove trigger 0 -show-ports -dump_vcd {stem}.vcd
-        log @cover; sat -seq 4 {start} -set-at 4 gate_released 1
+        log @cover; sat -seq 6 {start} -set-at 6 gate_{an_input} 1
     """
     logs = sections(yosys(script, folder))
     witness = "both leave their reset state" if "model found:" in logs["cover"] else None

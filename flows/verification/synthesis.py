@@ -80,7 +80,7 @@ def map_to_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> Mapped:
     (folder / f"{chip.name}.v").write_text(verilog, encoding="utf-8")
     (folder / f"{chip.name}.sdc").write_text(constraints(chip))
     # It is mapped by block, for their areas. The registers keep their names, for the proof of equivalence. The netlist
-    # is flat and has only plain nets, since OpenSTA reads no concatenation, part select or `signed`.
+    # is flat and has only plain nets, since OpenSTA reads no part select or `signed`.
     script = f"""
         read_liberty -ignore_miss_func {LIBRARY}; design -stash models
         read_liberty -lib {LIBRARY}; read_verilog {chip.name}.v; hierarchy -top {chip.name}; proc

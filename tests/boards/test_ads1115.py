@@ -40,4 +40,4 @@ def test_the_whole_top_level_against_an_independent_i2c_device(chip, board_top, 
     verdicts = run_cocotb(Path.cwd(), ["board.v"], "board", "ads1115_bench", simulator="verilator", env=env)
     assert [str(verdict) for verdict in verdicts if not verdict.passed] == []
     assert len(verdicts) == 7
-    assert float(Path("uart.txt").read_text().splitlines()[-1].split(",")[1]) == pytest.approx(pack_v, abs=0.01)
+    assert float(Path("uart.txt").read_text().split("\n")[-2].split(",")[1]) == pytest.approx(pack_v, abs=0.01)

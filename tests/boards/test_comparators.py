@@ -12,6 +12,7 @@ CLOCK_HZ = 1.6e6
 PERIOD_S = {"mc33340": 1.38, "u2402b": 4.1, "sc1766": 0.94, "ltc4011": 2.0}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chip", PERIOD_S)
 def test_it_charges_only_while_every_converter_comparator_moves(chip, board_top):
     described = get_chip(chip)

@@ -55,7 +55,7 @@ def ending(sent):
 def test_the_demo_ends_its_charge_within_a_minute(chip, clock_hz, expected, board_top):
     sent, led_changes = play(board_top(chip, "demo", clock_hz), clock_hz, 55)
     assert ending(sent) == expected and led_changes > 2
-    statuses = [read_status(line) for line in sent.splitlines()[:-1] if line.startswith("status")]
+    statuses = [read_status(line) for line in sent.splitlines() if line.endswith(" end")]
     assert len(statuses) == 54 and {(status.held, *status.advice) for status in statuses} == {("demo",)}
 
 

@@ -23,7 +23,7 @@ BUILDS = [
     ("u2402b", "icestick", "demo"),
     ("mc33340", "ulx3s", "ads1115"),
     ("ltc4011", "ulx3s", "comparators"),
-    ("ltc4011", "tang_nano_9k", "ads1115"),
+    ("mc33340", "tang_nano_9k", "ads1115"),
     ("sc1766", "tang_nano_9k", "demo"),
 ]
 
