@@ -12,13 +12,13 @@ from ...boards.catalog import BOARDS
 from ...boards.hold import Hold
 from ...sim import engines
 from ...sim.battery import Battery
-from ...sim.battery.scenario import Scenario, build_scenario
+from ...sim.battery.scenario import Scenario
 from ...sim.bench.chip import Chip
 from ...sim.bench.circuit import Circuit
 from ...sim.bench.options import Options
 from ...sim.bench.results import BatteryReport, Result
 from ...sim.bench.settings import Settings
-from ...sim.chips import CHIP_NAMES, get_chip
+from ...sim.chips import get_chip
 from ...sim.jobs import simulate as on_chip
 from ..charger.design import unwired, with_thermistor
 from ..fpga.fitting import board_build, board_name, guard_minutes
@@ -56,9 +56,9 @@ def simulate_board(
     Without a ``supply`` it takes that circuit's. ``seed`` also picks the ADC's errors, each at one of its limits.
     """
     described, board, options = get_chip(chip), board_name(board), options or Options()
-    pack = {"chemistry": chemistry, "cells": cells, "capacity_mah": capacity}
-    charge = {"rate_c": rate, "soc": soc, "ambient_c": ambient, "noise_mv": noise, "seed": seed, "duration_s": duration}
-    case = build_scenario(scenario, battery, pack, charge | {"supply_v": supply}, chips=CHIP_NAMES)
+    case = on_chip.scenario_of(
+        scenario, battery, chemistry, cells, capacity, rate, soc, ambient, noise, seed, duration, supply
+    )
     guard_s = 60 * guard_minutes(guard_min, case.charge.rate_c)
     engine = engines.choose(options.engine)
     if engine != options.engine and engine == "python":
@@ -119,7 +119,7 @@ def _run(
     case: Scenario, logic: BoardLogic, world: World, history: History, options: Options, waveform: Waveform | None
 ) -> tuple[BatteryReport, array]:
     charge, cell = case.charge, world.cell
-    expected_s = charge.duration_s or min(charge.limit_s, 4500 / charge.rate_c)
+    expected_s = charge.expected_s
     ends_itself = charge.duration_s is None and not case.events
     rows, traced_s, peak_c, at_stop = array("d"), -math.inf, cell.temperature_c, None
     while (time_s := logic.time_s) < charge.limit_s and len(history.phases) <= on_chip.MOST_PHASES:

@@ -77,6 +77,11 @@ class Charge:
         """How long a run may last: by default beyond every chip's longest timer, and twice the nominal charge."""
         return self.duration_s or 3600 * max(5.0, 2 / self.rate_c)
 
+    @property
+    def expected_s(self) -> float:
+        """About how long it will last, for a progress bar."""
+        return self.duration_s or min(self.limit_s, 4500 / self.rate_c)
+
 
 @dataclass(frozen=True)
 class Event:

@@ -51,13 +51,29 @@ def simulate(
     volts, there is enough for the pack. ``battery`` and ``scenario`` are files, or a built-in scenario's name; the
     other arguments take precedence over them.
     """
+    described = get_chip(chip)
+    case = scenario_of(scenario, battery, chemistry, cells, capacity, rate, soc, ambient, noise, seed, duration, supply)
+    return run_scenario(described, case, settings or {}, options)
+
+
+def scenario_of(
+    scenario: PathLike | None,
+    battery: Battery | PathLike | None,
+    chemistry: str | None,
+    cells: int | None,
+    capacity: float | None,
+    rate: float | None,
+    soc: float | None,
+    ambient: float | None,
+    noise: float | None,
+    seed: int | None,
+    duration: float | None,
+    supply: float | None,
+) -> Scenario:
+    """What these arguments of `simulate` describe."""
     pack = {"chemistry": chemistry, "cells": cells, "capacity_mah": capacity}
     charge = {"rate_c": rate, "soc": soc, "ambient_c": ambient, "noise_mv": noise, "seed": seed, "duration_s": duration}
-    charge["supply_v"] = supply
-    described = get_chip(chip)
-    return run_scenario(
-        described, build_scenario(scenario, battery, pack, charge, chips=CHIP_NAMES), settings or {}, options
-    )
+    return build_scenario(scenario, battery, pack, charge | {"supply_v": supply}, chips=CHIP_NAMES)
 
 
 def circuit_for(chip: Chip, scenario: Scenario, settings: Settings) -> Circuit:
@@ -74,7 +90,7 @@ def run_scenario(
     world, charge = Surroundings(scenario, circuit), scenario.charge
     cell, hz = world.cell, circuit.clock_hz
     end = round(charge.limit_s * hz)
-    expected_s = charge.duration_s or min(charge.limit_s, 4500 / charge.rate_c)
+    expected_s = charge.expected_s
     rows, traced_s, report_s = array("d"), -math.inf, 0.0
     peak_c, at_stop = cell.temperature_c, None
     ends_itself = charge.duration_s is None and not scenario.events

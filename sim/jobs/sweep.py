@@ -14,14 +14,14 @@ from ...base.files import PathLike, new_file, refuse_overwriting
 from ...rtl.status import StopReason
 from ..battery import Battery
 from ..battery.parameters import SPANS
-from ..battery.scenario import Scenario, build_scenario, scenario_text
+from ..battery.scenario import Scenario, scenario_text
 from ..bench.chip import Chip
 from ..bench.circuit import Circuit
 from ..bench.options import Options
 from ..bench.settings import Settings
-from ..chips import CHIP_NAMES, get_chip, get_specification
+from ..chips import get_chip, get_specification
 from ..verify.fleet import Fleet
-from .simulate import circuit_for, run_scenario, supply_warnings, unheeded_warnings
+from .simulate import circuit_for, run_scenario, scenario_of, supply_warnings, unheeded_warnings
 
 MOST_RUNS = 200_000
 EARLY_SOC = 0.8
@@ -104,9 +104,9 @@ def sweep(
     The worst run's scenario file goes into the folder ``output``, by default `build/sweep`.
     """
     described, runs = get_chip(chip), whole("runs", runs, 1, MOST_RUNS)
-    pack = {"chemistry": chemistry, "cells": cells, "capacity_mah": capacity}
-    charge = {"rate_c": rate, "soc": soc, "ambient_c": ambient, "noise_mv": noise, "seed": seed, "duration_s": duration}
-    middle = build_scenario(scenario, battery, pack, charge | {"supply_v": supply}, chips=CHIP_NAMES)
+    middle = scenario_of(
+        scenario, battery, chemistry, cells, capacity, rate, soc, ambient, noise, seed, duration, supply
+    )
     for kind in {event.kind for event in middle.events} & {"open", "weak_supply"}:
         raise InputError(f"a {kind} event acts between samples, which the reference models cannot see: use simulate")
     noise_mv = middle.charge.noise_mv or (_USUAL_NOISE_MV if noise is None else 0.0)
