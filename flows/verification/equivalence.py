@@ -16,8 +16,8 @@ EQUIVALENCE = "The gate netlist is equivalent to the RTL, register for register"
 
 def prove_equivalence(chip: Chip, folder: Path) -> Proof:
     """Of the netlist in ``folder``, which came by way of the exported Verilog."""
-    read = f"read_liberty -ignore_miss_func {LIBRARY}; read_verilog {NETLIST}"
-    return _compare(EQUIVALENCE, top_of(chip.core, chip.name), read, folder, "miter", from_reset=True)
+    cells = f"read_liberty -ignore_miss_func {LIBRARY}"
+    return _compare(EQUIVALENCE, top_of(chip.core, chip.name), folder / NETLIST, "miter", cells, from_reset=True)
 
 
 def prove_export(chip: Chip, target: str, folder: Path) -> Proof:
@@ -27,21 +27,24 @@ def prove_export(chip: Chip, target: str, folder: Path) -> Proof:
     start = "reset" if from_reset else "power-up"
     name = f"From {start}, the {target} export is equivalent to Amaranth's netlist, register for register"
     source = exported_top(chip, circuit, target)
-    return _compare(name, source, f"read_verilog {target}.v", folder, target, from_reset=from_reset)
+    return _compare(name, source, folder / f"{target}.v", target, from_reset=from_reset)
 
 
-def _compare(name: str, source: Top, read: str, folder: Path, stem: str, *, from_reset: bool) -> Proof:
+def _compare(name: str, source: Top, handed: Path, stem: str, cells: str = "", *, from_reset: bool) -> Proof:
     """Comparing the registers as well as the outputs makes the claim inductive in one step."""
     registers = [".".join((*path, register.name)) for path, register in netlist.registers(source.fragment)]
     kept = " ".join(f"w:{each}" for each in (*registers, "released_meta", "released"))
-    an_input = next(name for name in registers if name.endswith("_sync"))
+    folder, text = handed.parent, handed.read_text(encoding="utf-8")
+    synchronising = (name for name in registers if name.endswith(("_meta", "_sync")))
+    an_input = next(name for name in synchronising if name.rpartition(".")[2] in text)  # An unread one is left out.
     (folder / "gold.il").write_text(source.rtlil())
     prepare = f"hierarchy -top {source.name}; proc -norom; flatten{'; setattr -unset init' * from_reset}"
     start = "-set-at 1 in_rst_n 0" * from_reset
     script = f"""
         read_rtlil gold.il; {prepare}; select -set kept x:* {kept}; rename -hide w:* @kept %d
         setattr -set keep 1 @kept; opt_clean; splitnets; rename -top gold; design -stash gold
-        {read}; {prepare}; splitnets; rename -top gate; design -stash gate
+        {cells}
+        read_verilog {handed.name}; {prepare}; splitnets; rename -top gate; design -stash gate
         design -copy-from gold gold; design -copy-from gate gate; expose -shared gold gate
         async2sync; opt_expr; opt_clean; miter -equiv -flatten -make_outputs gold gate miter; hierarchy -top miter
         log @proof; sat -tempinduct -maxsteps 3 {start} -prove trigger 0 -show-ports -dump_vcd {stem}.vcd
