@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -78,6 +79,12 @@ def complaint(log: str) -> str:
     """The line of a tool's log that best says what went wrong."""
     lines = [line.strip() for line in log.splitlines() if line.strip()]
     return next((line for line in lines if "error" in line.lower()), lines[-1] if lines else "")[:300]
+
+
+def sections(log: str) -> dict[str, str]:
+    """The parts of a log by name, where the script began each by printing `@name`."""
+    parts = re.split(r"^@(\w+)$", log, flags=re.MULTILINE)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 
 _YOSYS_CURE = "pip install pyosys, or set YOSYS to a Yosys of your own"

@@ -4,7 +4,7 @@ from .bench.simulate import simulate_board
 from .charger.design import design_board
 from .fpga.build import build
 from .fpga.monitor import monitor
-from .verification.gatesim import gatesim
+from .gates.gatesim import gatesim
 from .verification.prove import prove
 from .verification.review import review
 from .verilog.export import export

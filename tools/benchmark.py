@@ -21,7 +21,7 @@ from nickeltwin.base.tools import run
 from nickeltwin.boards.top import BoardTop
 from nickeltwin.flows import simulate_board
 from nickeltwin.flows.fpga.fitting import board_build
-from nickeltwin.flows.verification.verilator import compile_model, verilator
+from nickeltwin.flows.gates.verilator import compile_model, verilator
 from nickeltwin.flows.verilog.rtlil import through_yosys, to_rtlil
 from nickeltwin.sim import CHIP_NAMES, Options, drive, simulate, sweep
 from nickeltwin.sim.bench.chip import Chip

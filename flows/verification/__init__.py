@@ -1,1 +1,1 @@
-"""Evidence about the exported Verilog: gate-level benches, proofs, timing and the review package."""
+"""Evidence about the exported Verilog: proofs, mutants and the review package."""

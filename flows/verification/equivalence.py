@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from ...base.tools import yosys
+from ...base.tools import sections, yosys
 from ...rtl import netlist
 from ...sim.bench.chip import Chip
 from ...sim.bench.circuit import Application
+from ..gates.synthesis import LIBRARY, NETLIST
 from ..verilog.export import exported_top
 from ..verilog.top import Top, top_of
-from .solver import Proof, sections, verdict
-from .synthesis import LIBRARY, NETLIST
+from .solver import Proof, verdict
 
 EQUIVALENCE = "The gate netlist is equivalent to the RTL, register for register"
 

@@ -18,13 +18,13 @@ from ...sim.bench.rig import build_rig
 from ...sim.chips import get_chip, get_specification
 from ...sim.verify.properties import common_claims
 from ..fpga.fitting import board_name
+from ..gates.synthesis import map_to_gates
 from ..verilog.export import TARGETS
 from .board_safety import prove_board
 from .crossings import check_crossings
 from .equivalence import prove_equivalence, prove_export
 from .reset import prove_reset
 from .solver import Proof, solve
-from .synthesis import map_to_gates
 
 CLOCKING = 4
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from ...base.tools import yosys
+from ...base.tools import sections, yosys
 from ...sim.bench.chip import Chip
 from ...sim.chips import get_specification
-from .solver import Proof, sections, verdict
+from .solver import Proof, verdict
 
 _CLOCKS_AFTER = 5  # Two for the release, two for the inputs' synchronisers and one for the output's register.
 _OBSERVERS_OFF = {"charging": 0, "phase": 0, "stop_reason": 0}

@@ -18,15 +18,15 @@ from ...sim.bench.chip import Chip
 from ...sim.chips import get_chip
 from ...sim.jobs.check import check
 from ...sim.verify.measurements import tally_in_words
+from ..gates.coverage import read_coverage
+from ..gates.simulators import ICARUS_CURE, Verdict
+from ..gates.synthesis import MODELS, NETLIST, map_to_gates, read_library
+from ..gates.testbench import run_bench
+from ..gates.timing import STA_CURE, Paths, analyse, find_sta
+from ..gates.verilator import lint
 from ..verilog.export import CLOCK_PERIOD_NS, export
-from .coverage import read_coverage
 from .prove import CLOCKING, keep_counterexamples, prove_all
 from .report import render
-from .simulators import ICARUS_CURE, Verdict
-from .synthesis import MODELS, NETLIST, map_to_gates, read_library
-from .testbench import run_bench
-from .timing import STA_CURE, Paths, analyse, find_sta
-from .verilator import lint
 
 T = TypeVar("T")
 LEAST_LINE_COVERAGE = 90.0

@@ -1,6 +1,5 @@
 """Putting claims to Yosys's `sat` pass, and reading its verdicts."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +7,7 @@ from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal
 
-from ...base.tools import yosys
+from ...base.tools import sections, yosys
 from ...sim.verify.properties import Claim
 from ..verilog.rtlil import to_rtlil
 
@@ -24,12 +23,6 @@ class Proof:
     proved: bool
     witness: str | None
     vcd: str | None = None
-
-
-def sections(log: str) -> dict[str, str]:
-    """The parts of a log by name, where the script began each with `log @name`."""
-    parts = re.split(r"^@(\w+)$", log, flags=re.MULTILINE)
-    return dict(zip(parts[1::2], parts[2::2], strict=True))
 
 
 def verdict(name: str, log: str, witness: str | None, vcd: Path) -> Proof:

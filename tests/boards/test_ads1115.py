@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 from amaranth.hdl import ClockDomain, Module, Signal
 
-from nickeltwin.flows.verification.simulators import run_cocotb
+from nickeltwin.flows.gates.simulators import run_cocotb
 from nickeltwin.flows.verilog.rtlil import through_yosys, to_rtlil
 
 # Each chip in its own test mode: how to build it, the volts at the ADC, the pack's volts, and the bench's times.

@@ -13,7 +13,7 @@ from nickeltwin.base import InputError, ToolError
 from nickeltwin.base.tools import run, yosys, yosys_share
 from nickeltwin.flows import monitor
 from nickeltwin.flows.fpga.status import read_status
-from nickeltwin.flows.verification.verilator import compile_model, verilator
+from nickeltwin.flows.gates.verilator import compile_model, verilator
 from nickeltwin.flows.verilog.rtlil import to_rtlil
 from nickeltwin.sim import replay
 

@@ -11,11 +11,11 @@ import pytest
 
 from nickeltwin.base import InputError, ToolError
 from nickeltwin.flows import gatesim, prove, review
+from nickeltwin.flows.gates.simulators import read_results
+from nickeltwin.flows.gates.synthesis import MODELS, NETLIST, map_to_gates
+from nickeltwin.flows.gates.testbench import run_bench
 from nickeltwin.flows.verification.equivalence import prove_equivalence, prove_export
 from nickeltwin.flows.verification.prove import prove_claims
-from nickeltwin.flows.verification.simulators import read_results
-from nickeltwin.flows.verification.synthesis import MODELS, NETLIST, map_to_gates
-from nickeltwin.flows.verification.testbench import run_bench
 from nickeltwin.flows.verilog import blocks, expressions
 from nickeltwin.rtl.blocks.synchronizer import Synchronizer
 from nickeltwin.rtl.mc33340.logic import OperatingLogic

@@ -12,8 +12,8 @@ import pytest
 
 from nickeltwin.base.tools import yosys
 from nickeltwin.flows import export
-from nickeltwin.flows.verification.synthesis import read_library
-from nickeltwin.flows.verification.verilator import verilator
+from nickeltwin.flows.gates.synthesis import read_library
+from nickeltwin.flows.gates.verilator import verilator
 from nickeltwin.flows.verilog.export import TARGETS
 from nickeltwin.sim import CHIP_NAMES
 

@@ -25,7 +25,7 @@ from amaranth.sim import Simulator
 
 from nickeltwin.base import ToolError
 from nickeltwin.base.tools import run
-from nickeltwin.flows.verification.verilator import verilator
+from nickeltwin.flows.gates.verilator import verilator
 from nickeltwin.flows.verilog.writer import write
 
 BINARY = [

@@ -8,7 +8,6 @@ from pathlib import Path
 from ...base import tools
 from ...base.errors import InputError, ToolError
 from ...base.files import PathLike
-from .solver import sections
 from .synthesis import NETLIST, read_library
 
 STA_CURE = "install OpenSTA (on Debian: apt install opensta)"
@@ -55,7 +54,7 @@ def analyse(sta: str, top: str, folder: Path, corner: PathLike) -> list[Paths]:
     if missing := re.search(r"module (\S+) not found", log):
         raise InputError(f"{corner} has no cell {missing[1]}: each --liberty must be a corner of the first")
 
-    found, logs = [], sections(log)
+    found, logs = [], tools.sections(log)
     for index, kind in enumerate(_KINDS):
         report = logs.get(f"kind_{index}", "").strip()
         if paths := re.findall(r"Path Type: (max|min).*?(-?\d+\.\d+)\s+slack", report, re.DOTALL):

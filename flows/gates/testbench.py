@@ -57,7 +57,7 @@ def run_bench(chip: Chip, folder: Path, sources: list[str], simulator: str, *, c
         folder,
         ["bench.v", *sources],
         "bench",
-        "nickeltwin.flows.verification.cocotb_tests",
+        "nickeltwin.flows.gates.cocotb_tests",
         simulator=simulator,
         env={"NICKELTWIN_CHIP": chip.name},
         flags=["--coverage-line", "--coverage-toggle"] if coverage else [],
