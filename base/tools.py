@@ -98,6 +98,13 @@ def yosys_command() -> list[str]:
     return [sys.executable, "-P", str(Path(__file__).with_name("yosys_launcher.py"))]
 
 
+def yosys_identity() -> str:
+    """Differs for another Yosys, for the key of what it has built."""
+    program = os.environ.get("YOSYS")
+    path = Path(shutil.which(program) or program) if program else package_folder("pyosys", _YOSYS_CURE)
+    return f"{path} {path.exists() and path.stat().st_mtime_ns}"
+
+
 def yosys(script: str, cwd: Path, *, check: bool = True) -> str:
     """Runs a Yosys script and returns its log.
 

@@ -1,25 +1,32 @@
 """Building a design under Icarus or Verilator, running a cocotb module on it, and reading the verdicts."""
 
 import os
+import shutil
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 from xml.etree import ElementTree
 
 from ...base import tools
+from ...base.cache import cached
 from ...base.errors import MissingTool, ToolError, unknown
 from .verilator import compile_model, verilator
 
 SIMULATORS = ("verilator", "icarus")
-ICARUS_CURE = "install Icarus Verilog (on Debian: apt install iverilog), or use --simulator verilator"
+ICARUS_CURE = "install Icarus Verilog (on Debian: apt install iverilog)"
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """``detail`` says what went wrong, and ``measured`` what a check of a figure found."""
+
     name: str
     passed: bool
     detail: str = ""
+    measured: str = ""
 
 
 def require_simulator(simulator: str) -> None:
@@ -47,17 +54,8 @@ def run_cocotb(
     libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
     if not libpython:
         raise MissingTool("cocotb needs Python's shared library: install it (on Debian: apt install libpython3-dev)")
-    if simulator == "icarus":
-        tools.run(["iverilog", "-g2012", *flags, "-s", top, "-o", "model.vvp", *sources], folder)
-        command = ["vvp", "-m", config.lib_entry("vpi", "icarus"), "model.vvp"]
-    else:
-        (folder / "ports.vlt").write_text(f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n')
-        options = ["--cc", "--vpi", "--prefix", "Vtop", "--top-module", top, "-Wno-fatal", "-Wno-lint", "--no-timing"]
-        verilator([*options, *flags, "ports.vlt", *sources], folder)
-        covered = any(flag.startswith("--coverage") for flag in flags)
-        link = ["-L", config.libs_dir, "-Xlinker", "-rpath", "-Xlinker", config.libs_dir, "-lcocotbvpi_verilator"]
-        main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
-        command = [compile_model(folder, main, [f"-DVM_COVERAGE={covered:d}", *link])]
+    built = _built(folder, sources, top, simulator, flags)
+    command = ["vvp", "-n", "-m", config.lib_entry("vpi", "icarus"), built] if simulator == "icarus" else [built]
 
     results = folder / "results.xml"
     results.unlink(missing_ok=True)
@@ -75,6 +73,33 @@ def run_cocotb(
     log = tools.run(command, folder, env=environment, check=False).stdout
     (folder / "simulation.log").write_text(log)
     return read_results(results, log)
+
+
+def _built(folder: Path, sources: Sequence[str], top: str, simulator: str, flags: Sequence[str]) -> Path:
+    """The simulator's program for these sources, from the cache if it has seen them."""
+    from cocotb_tools import config
+
+    texts = {name: (folder / name).read_text(encoding="utf-8") for name in sources}
+
+    def build(scratch: Path) -> Path:
+        for name, text in texts.items():
+            (scratch / name).write_text(text, encoding="utf-8")
+        if simulator == "icarus":
+            tools.run(["iverilog", "-g2012", "-gspecify", *flags, "-s", top, "-o", "model.vvp", *sources], scratch)
+            return scratch / "model.vvp"
+        (scratch / "ports.vlt").write_text(f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n')
+        options = ["--cc", "--vpi", "--prefix", "Vtop", "--top-module", top, "-Wno-fatal", "-Wno-lint", "--no-timing"]
+        verilator([*options, "--timescale", "1ns/1ps", *flags, "ports.vlt", *sources], scratch)
+        covered = any(flag.startswith("--coverage") for flag in flags)
+        link = ["-L", config.libs_dir, "-Xlinker", "-rpath", "-Xlinker", config.libs_dir, "-lcocotbvpi_verilator"]
+        main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
+        return compile_model(scratch, main, [f"-DVM_COVERAGE={covered:d}", *link])
+
+    if simulator == "icarus":
+        tool = [tools.run(["iverilog", "-V"], check=False).stdout.partition("\n")[0], str(shutil.which("vvp"))]
+    else:
+        tool = [version("verilator"), version("cocotb"), str(config.libs_dir)]
+    return cached([*chain(*texts.items()), top, *flags, *tool, Path(__file__).read_text(encoding="utf-8")], build)
 
 
 def read_results(path: Path, log: str) -> list[Verdict]:

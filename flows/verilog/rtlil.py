@@ -1,11 +1,11 @@
 """Amaranth's own netlist, for tools: as RTLIL, and as Verilog that nobody need read."""
 
 import re
-import tempfile
 from pathlib import Path
 from typing import Any
 
-from ...base.tools import yosys
+from ...base.cache import cached
+from ...base.tools import yosys, yosys_identity
 from ...rtl import netlist
 
 # A full `proc` leaves no `always @*`, which Icarus would hold at X until an input first changed.
@@ -19,8 +19,11 @@ def to_rtlil(design: Any, name: str, ports: list[Any]) -> str:
 
 
 def through_yosys(source: str) -> str:
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
+    script = f"read_rtlil design.il; hierarchy -auto-top; {_SIMPLIFY}; write_verilog -noattr design.v"
+
+    def build(folder: Path) -> Path:
         (folder / "design.il").write_text(source)
-        yosys(f"read_rtlil design.il; hierarchy -auto-top; {_SIMPLIFY}; write_verilog -noattr design.v", folder)
-        return (folder / "design.v").read_text()
+        yosys(script, folder)
+        return folder / "design.v"
+
+    return cached([source, script, yosys_identity()], build).read_text()
