@@ -14,13 +14,13 @@ _MARKS = (
 )
 
 
-def decode(content: bytes, path: PathLike) -> str:
-    """The text, with `\\n` line ends.
+def decode(content: bytes, path: PathLike, *, form: str = "CSV") -> str:
+    """The text, with `\\n` line ends. ``form`` is what the file ought to be.
 
     What is not Unicode is read as Windows-1252. A wrong guess there can spoil an accent in a title, but not a number.
     """
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{path} is a workbook or an archive, not text: save or unpack it as CSV")
+        raise InputError(f"{path} is a workbook or an archive, not text: save or unpack it as {form}")
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:4096]
     if encoding is None and head.count(0) > len(head) / 4:
@@ -31,5 +31,5 @@ def decode(content: bytes, path: PathLike) -> str:
         text = content.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")  # Padding after a power cut, and the end-of-file mark of DOS.
     if sum(character < "\t" for character in text[:4096]) > len(text[:4096]) / 100:
-        raise InputError(f"{path} is not a text file: export it as CSV")
+        raise InputError(f"{path} is not a text file: export it as {form}")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -70,7 +70,20 @@ def export(
 def gatesim(
     chip: o.ChipName,
     liberty: o.Liberty = None,
-    simulator: Annotated[str, Option(metavar="icarus|verilator", help="Icarus also finds any X.")] = "verilator",
+    netlist: Annotated[
+        Path | None, Option(metavar="FILE", help="Your netlist of the core, or of its Tiny Tapeout wrapper.")
+    ] = None,
+    cell_models: Annotated[
+        list[Path] | None, Option(metavar="FILE", help="The library's own Verilog models. It may repeat.")
+    ] = None,
+    sdf: Annotated[Path | None, Option(metavar="FILE", help="The netlist's delays.")] = None,
+    delays: Annotated[bool, Option("--delays", help="Have OpenSTA work out the delays at --liberty's corner.")] = False,
+    period: Annotated[float | None, Option(metavar="NS", help="The clock. [default: 25, or a wrapper's own]")] = None,
+    simulator: Annotated[
+        str | None,
+        Option(metavar="icarus|verilator", help="Icarus also finds any X. [default: icarus for your files or delays]"),
+    ] = None,
+    settings: o.Set = None,
     output: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
@@ -78,12 +91,27 @@ def gatesim(
     from .. import flows
 
     def tell(result: Any) -> None:
-        table([result.chip.upper(), "Verdict", ""], [(t.name, verdict(t.passed), t.detail) for t in result.tests])
+        rows = [(test.name, verdict(test.passed), test.detail or test.measured) for test in result.tests]
+        table([result.chip.upper(), "Verdict", ""], rows)
         passed = sum(test.passed for test in result.tests)
         say(f"{passed} of {len(result.tests)} pass on {result.cells} cells of {result.library} ({result.simulator}).")
+        if found := result.delays:
+            say(
+                f"{found.applied} delays were applied, to {found.cells_with_delays} cells and "
+                f"{found.wires_with_delays} wires, at a period of {found.period_ns:g} ns."
+                + f" The SDF's {found.timing_checks} timing checks were not run."
+                * bool(found.timing_checks)
+            )
+        remarks(result.notes, result.warnings)
         print(f"The netlist and the log are in {result.folder}\n")
 
-    _for_each(chip, partial(flows.gatesim, liberty=liberty, simulator=simulator), output, tell, as_json)
+    if simulator == "verilator" and (netlist or cell_models or sdf or delays):
+        raise InputError("Verilator has neither X nor delays, so these options need Icarus: leave out --simulator")
+    if (netlist or sdf) and chip.lower() == "all":
+        raise InputError(f"{netlist or sdf} is of one chip: name that one")
+    job = partial(flows.gatesim, liberty=liberty, simulator=simulator or "verilator", netlist=netlist)
+    job = partial(job, cell_models=cell_models or (), sdf=sdf, delays=delays, period=period)
+    _for_each(chip, job, output, tell, as_json, settings=settings)
 
 
 def prove(

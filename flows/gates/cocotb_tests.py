@@ -1,10 +1,12 @@
 """The cocotb bench: a chip's checks, run through the ports of its Verilog, whether that is RTL or gates.
 
-The simulator imports this module. `NICKELTWIN_CHIP` names the chip, and the top level is the one that
-`testbench` writes: the analog section around the core under test.
+The simulator imports this module. `NICKELTWIN_PLAN` says what to run, and the top level is `bench.v.jinja`.
 """
 
+import json
 import os
+import random
+from pathlib import Path
 from typing import Any
 
 import cocotb
@@ -17,25 +19,38 @@ from ...rtl.reset import RELEASE_CLOCKS
 from ...sim.bench.rig import Rig
 from ...sim.chips import get_chip, get_specification
 from ...sim.engines.harness import WORD_BITS
-from ...sim.verify.measurements import Check
+from .netlists import some_of
+from .testbench import MEASURED, UPSETS, WALK, Plan
 
-_PERIOD = 2  # Simulator steps. Inputs change, and outputs are read, while the clock is low.
+_PLAN = Plan(**json.loads(os.environ["NICKELTWIN_PLAN"]))
+_PERIOD = _PLAN.period_ps
 _WORD = (1 << WORD_BITS) - 1
-_CHIP = get_chip(os.environ["NICKELTWIN_CHIP"])
+_CHIP = get_chip(_PLAN.chip)
 _LAYOUT = _CHIP.design().layout
+_ASYNCHRONOUS = [port.name for port in _CHIP.ports if port.role.asynchronous]
+_CHECKS = {check.name: check for check in get_specification(_CHIP.name).checks()}
+_UPSET_CLOCKS = 20_000 if _PLAN.clocks_a_tick == 1 else 200_000
 
 
 class CocotbEngine:
-    """The engine interface, called from a bridged thread. Each new one resets the design."""
+    """The engine interface, called from a bridged thread. Each new one resets the design.
+
+    It reads and writes at four fifths of the period, when the constraints want the outputs to be there.
+    """
 
     def __init__(self, dut: Any) -> None:
         self._dut = dut
-        self._pins = 0
-        self._observed: int | None = None
+        self._wanted = {"pins": 0, "held": 0, "levels": 0}
+        self._written: dict[str, int] | None = None
 
     def set(self, index: int, code: int) -> None:
         shift = index * WORD_BITS
-        self._pins = self._pins & ~(_WORD << shift) | (code & _WORD) << shift
+        self._wanted["pins"] = self._wanted["pins"] & ~(_WORD << shift) | (code & _WORD) << shift
+
+    def hold(self, levels: dict[str, int]) -> None:
+        """Overrules the analog section on these inputs of the core, and on no others."""
+        self._wanted["held"] = sum(1 << _ASYNCHRONOUS.index(name) for name in levels)
+        self._wanted["levels"] = sum(level << _ASYNCHRONOUS.index(name) for name, level in levels.items())
 
     def advance(self, clocks: int, watch: int) -> tuple[int, int]:
         return resume(self._advance)(clocks, watch)
@@ -45,34 +60,87 @@ class CocotbEngine:
 
     async def _advance(self, clocks: int, watch: int) -> tuple[int, int]:
         dut = self._dut
-        dut.pins.value = self._pins
-        if self._observed is None:
+        if self._written is None:
             dut.rst_n.value = 0
-            await Timer(_PERIOD, "step")
-            self._read()  # One clock, so that a register without a reset cannot flush its X.
+            await self._write()
+            await Timer(_PERIOD, "step")  # One clock, so that a register without a reset cannot flush its X.
             dut.rst_n.value = 1
+            await self._settle()
             await Timer(RELEASE_CLOCKS * _PERIOD, "step")
-        before, start = self._read(), get_sim_time("step")
-        done = 0
+        before = self._read()
+        await self._write()
+        start, done = get_sim_time("step"), 0
         while done < clocks and not (self._read() ^ before) & watch:
             await First(Timer((clocks - done) * _PERIOD, "step"), dut.observed.value_change)
-            if (get_sim_time("step") - start) % _PERIOD:
-                await Timer(1, "step")
+            if rest := (start - get_sim_time("step")) % _PERIOD:
+                await Timer(rest, "step")
             done = int(get_sim_time("step") - start) // _PERIOD
         return done, self._read()
 
+    async def _write(self) -> None:
+        if self._wanted != self._written:
+            self._written = dict(self._wanted)
+            for name, value in self._wanted.items():
+                getattr(self._dut, name).value = value
+            await self._settle()
+
+    async def _settle(self) -> None:
+        if _PLAN.settles:
+            self._dut.running.value = 0
+            await Timer(_PERIOD, "step")
+            self._dut.running.value = 1
+
     def _read(self) -> int:
-        outputs = self._dut.outputs.value
-        assert outputs.is_resolvable, f"an output is X or Z after reset: {outputs}"
-        self._observed = int(self._dut.observed.value)
-        return self._observed
+        observed = self._dut.observed.value
+        if observed[63] != 0 or not observed.is_resolvable:
+            raise AssertionError(self._difference())
+        return int(observed)
+
+    def _difference(self) -> str:
+        dut = self._dut
+        latched = dut.observed.value[63] == 1
+        got, wanted = (str(bits.value) for bits in ((dut.got, dut.wanted) if latched else (dut.outputs, dut.of_rtl)))
+        unknown, wrong = [], []
+        for name, width in _PLAN.outputs.items():
+            own, rtl, got, wanted = got[-width:], wanted[-width:], got[:-width], wanted[:-width]
+            unknown += [name] * bool(set(own) - {"0", "1"})
+            wrong += [f"{name} is {own} where the RTL's is {rtl}"] * (own != rtl)
+        return wrong[0] if wrong and not unknown else f"X or Z after reset on {some_of(unknown) or 'an output'}"
+
+
+def _walk(rig: Rig) -> None:
+    engine: Any = rig.new_engine()
+    levels = dict.fromkeys(_ASYNCHRONOUS, 0)
+    for step in get_specification(_CHIP.name).walk:
+        engine.hold(levels := levels | step.inputs)
+        engine.advance(step.clocks, 0)
+        places = {name: _PLAN.places[name] for name in step.outputs}
+        shown = {name: int(getattr(cocotb.top, f"out_{bus}").value) >> bit & 1 for name, (bus, bit) in places.items()}
+        assert shown == step.outputs, f"{step.title}: expected {step.outputs}, found {shown}"
+
+
+def _upsets(rig: Rig) -> None:
+    """A chip at its defaults, with a few inputs at a time held high or low. The RTL says what must follow."""
+    engine: Any = rig.start().engine
+    chance, clocks = random.Random(1), 0
+    while clocks < _UPSET_CLOCKS:
+        engine.hold({name: chance.randrange(2) for name in chance.sample(_ASYNCHRONOUS, chance.randrange(4))})
+        clocks += engine.advance(round((_UPSET_CLOCKS / 50) ** chance.random()), 0)[0]
+
+
+def _measure(name: str, rig: Rig) -> None:
+    result = _CHECKS[name].run(rig)
+    if isinstance(result.measured, float):
+        known = json.loads(Path(MEASURED).read_text())
+        Path(MEASURED).write_text(json.dumps(known | {name: f"{result.measured:.5g} {result.unit}".strip()}))
+    assert result.passed, f"expected {result.expected}, measured {result.measured}"
 
 
 @cocotb.test()
-@cocotb.parametrize(check=[check for check in get_specification(_CHIP.name).checks() if check.bench])
-async def data_sheet(dut: Any, check: Check) -> None:
-    dut.rst_n.value = 1
-    Clock(dut.clk, _PERIOD, "step", impl="gpi").start(start_high=False)
-    await Timer(_PERIOD, "step")
-    result = await bridge(check.run)(Rig(_CHIP, _LAYOUT, lambda: CocotbEngine(dut)))
-    assert result.passed, f"expected {result.expected}, measured {result.measured}"
+@cocotb.parametrize(name=_PLAN.tests)
+async def bench(dut: Any, name: str) -> None:
+    dut.rst_n.value, dut.running.value = 1, 1
+    Clock(dut.free_clk, _PERIOD, "step", impl="gpi").start(start_high=True)
+    await Timer(_PERIOD * 4 // 5, "step")
+    test = {WALK: _walk, UPSETS: _upsets}.get(name, lambda rig: _measure(name, rig))
+    await bridge(test)(Rig(_CHIP, _LAYOUT, lambda: CocotbEngine(dut)))

@@ -5,6 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
+COVERAGE = ("--coverage-line", "--coverage-toggle")
+
 
 @dataclass(frozen=True)
 class Coverage:

@@ -1,20 +1,54 @@
-"""`gatesim`: a chip's cocotb bench on its gate netlist."""
+"""`gatesim`: a chip's cocotb bench on a gate netlist, ours or anybody's, with or without delays."""
 
+import math
+import os
 import shutil
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from ...base.files import PathLike, new_files
-from ...sim.chips import get_chip
+from ...base.errors import InputError, in_range
+from ...base.files import PathLike, new_files, read_bytes, refuse_overwriting
+from ...base.text import decode
+from ...sim.bench.chip import Chip
+from ...sim.bench.circuit import Application
+from ...sim.bench.settings import Settings
+from ...sim.chips import CHIP_NAMES, get_chip
+from .cells import Models, derived_models, read_models, yosys_models
+from .delays import Delays, longest_path, match
+from .netlists import Netlist, read_netlist, require_ports, some_of
+from .sdf import Sdf, parse_sdf
+from .shapes import Shape, core_shape, wrapper_shape
 from .simulators import Verdict, require_simulator
-from .synthesis import MODELS, NETLIST, map_to_gates
-from .testbench import run_bench
+from .synthesis import NETLIST, library_title, map_to_gates, read_library
+from .testbench import KEPT, run_bench, tests_for
+from .timing import SDF, estimate_delays
+
+APPLIED = "The SDF's delays apply to this netlist"
+FITS = "No path of the SDF's delays outlasts the clock"
+UNCHECKED = (
+    "Icarus runs no timing check: not setup, hold, recovery, removal, pulse width or period. A late signal shows "
+    "only if it makes an output differ, so this does not replace static timing."
+)
+
+
+@dataclass(frozen=True)
+class Annotation:
+    """``applied`` and ``not_applied`` count the SDF's entries. ``timing_checks`` are in it too, and none is run."""
+
+    applied: int
+    not_applied: int
+    cells_with_delays: int
+    wires_with_delays: int
+    timing_checks: int
+    period_ns: float
+    longest_path_ns: float | None
 
 
 @dataclass(frozen=True)
 class GateSimulation:
-    """``folder`` has the netlist, the bench's top level, the simulator's log and cocotb's results."""
+    """``folder`` has the netlist, the bench's sources, the simulator's log and cocotb's results."""
 
     chip: str
     simulator: str
@@ -23,21 +57,145 @@ class GateSimulation:
     passed: bool
     tests: list[Verdict]
     folder: str
+    top: str = ""
+    delays: Annotation | None = None
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def gatesim(
-    chip: str, *, liberty: PathLike | None = None, simulator: str = "verilator", output: PathLike | None = None
+    chip: str,
+    *,
+    liberty: PathLike | None = None,
+    simulator: str = "verilator",
+    netlist: PathLike | None = None,
+    cell_models: PathLike | Sequence[PathLike] = (),
+    sdf: PathLike | None = None,
+    delays: bool = False,
+    period: float | None = None,
+    settings: Settings | None = None,
+    output: PathLike | None = None,
 ) -> GateSimulation:
-    """Maps the core to generic gates, or to a Liberty file's, and runs its bench. Icarus also finds any X."""
+    """Runs the chip's bench on ``netlist``, or on the core mapped to generic gates or to a Liberty file's.
+
+    The cells are those of ``cell_models``, and then of ``liberty``. Their delays are those of ``sdf``, or with
+    ``delays`` OpenSTA's from ``liberty``, under a clock of ``period`` ns. With any of these files or delays the
+    simulator is Icarus, which also finds any X. ``settings`` are those that a Tiny Tapeout wrapper was exported with.
+    """
     described = get_chip(chip)
+    model_files = [cell_models] if isinstance(cell_models, str | os.PathLike) else list(cell_models)
+    _refuse_mixtures(liberty, netlist, model_files, sdf, delays, period)
+    if simulator == "verilator" and (delays or model_files or sdf is not None or netlist is not None):
+        simulator = "icarus"
     require_simulator(simulator)
+    circuit = described.circuit(Application(), settings or {})
     folder = Path("build", "gatesim", described.name) if output is None else Path(output)
+    kept = [*KEPT, *[NETLIST] * (netlist is None), *[SDF] * delays]
+    refuse_overwriting([folder / name for name in kept], [liberty, netlist, sdf, *model_files])
+    stated = None if sdf is None else parse_sdf(decode(read_bytes(sdf, limit_mb=100), sdf, form="SDF"), str(sdf))
+
     with new_files(folder) as draft, tempfile.TemporaryDirectory() as scratch:
-        work = Path(scratch)
-        mapped = map_to_gates(described, liberty, work)
-        tests = run_bench(described, work, [NETLIST, MODELS], simulator)
-        for name in (NETLIST, MODELS, "bench.v", "simulation.log", "results.xml"):
-            shutil.copy(work / name, draft)
+        work, title = Path(scratch), "the mapped netlist" if netlist is None else str(netlist)
+        if netlist is None:
+            map_to_gates(described, liberty, work)
+        gates = _read(described, work / NETLIST if netlist is None else netlist, title, liberty, model_files)
+        shape = wrapper_shape(described, circuit) if "ui_in" in gates.ports else core_shape(described)
+        shape = shape if period is None else replace(shape, period_ns=float(period))
+        further = require_ports(gates, title, shape.inputs, shape.outputs)
+        notes, warnings = _remarks(shape), [f"These further inputs are held low: {some_of(further)}."] * bool(further)
+        if delays and liberty is not None:
+            stated = parse_sdf(estimate_delays(gates, liberty, work), SDF)
+            notes.append("The delays are OpenSTA's from the library alone, with no wires.")
+
+        matched, annotation, tests = None, None, []
+        if stated:
+            matched = match(stated, gates)
+            annotation, tests = _judge(stated, matched, gates, shape)
+            notes.append(UNCHECKED)
+            warnings += _sdf_warnings(stated, matched, gates, bool(model_files))
+        if matched and not matched.applied:
+            tests += [Verdict(name, False, "not run") for name in tests_for(described, shape)]
+        else:
+            tests += run_bench(described, shape, gates, work, simulator, delays=matched)
+        for name in kept:
+            if (work / name).exists():
+                shutil.copy(work / name, draft)
+            else:  # So that nothing of an earlier run passes for this one's.
+                (draft / name).touch()
+    library = ", ".join(Path(path).name for path in model_files) or library_title(liberty)
     passed = all(test.passed for test in tests)
-    cells = sum(mapped.cells.values())
-    return GateSimulation(described.name, simulator, mapped.library, cells, passed, tests, str(folder))
+    found = (described.name, simulator, library, len(gates.cells), passed, tests, str(folder), gates.top)
+    return GateSimulation(*found, annotation, notes, warnings)
+
+
+def _refuse_mixtures(
+    liberty: PathLike | None,
+    netlist: PathLike | None,
+    model_files: Sequence[PathLike],
+    sdf: PathLike | None,
+    delays: bool,
+    period: float | None,
+) -> None:
+    if delays and sdf is not None:
+        raise InputError("--delays works out an SDF of its own: leave out --delays or --sdf")
+    if delays and liberty is None:
+        raise InputError("generic gates have no delays: add --liberty FILE, for the corner that you want")
+    if model_files and netlist is None and liberty is None:
+        raise InputError(
+            "--cell-models needs a netlist of those cells: add --netlist FILE, or --liberty FILE to map one"
+        )
+    if period is not None:
+        in_range("the period", period, 0.1, 1e6, "ns")
+        if not (delays or sdf is not None):
+            raise InputError("without delays the period makes no difference: add --sdf FILE or --delays")
+
+
+def cell_library(liberty: PathLike | None, model_files: Sequence[PathLike] = ()) -> Models:
+    derived = {} if model_files and liberty is None else derived_models(read_library(liberty), str(liberty))
+    return yosys_models() | derived | (read_models(model_files) if model_files else {})
+
+
+def _read(chip: Chip, path: PathLike, title: str, liberty: PathLike | None, model_files: Sequence[PathLike]) -> Netlist:
+    text = decode(read_bytes(path, limit_mb=100), path, form="Verilog")
+    cure = "Give each file of the library's models with --cell-models, or its Liberty file with --liberty"
+    tops = [f"tt_um_nickeltwin_{chip.name}", chip.name]
+    gates = read_netlist(text, title, tops, cell_library(liberty, model_files), cure=cure)
+    if (other := gates.top.removeprefix("tt_um_nickeltwin_")) in set(CHIP_NAMES) - {chip.name}:
+        raise InputError(f"{title} is a netlist of the {other.upper()}: run `nickeltwin gatesim {other}` on it")
+    return gates
+
+
+def _remarks(shape: Shape) -> list[str]:
+    if shape.clocks_a_tick == 1:
+        return []
+    return [
+        f"The wrapper has {shape.clocks_a_tick:,} clocks to a tick, which puts the data-sheet checks and every timer "
+        "out of reach. To run those, give a netlist of the core."
+    ]
+
+
+def _judge(stated: Sdf, matched: Delays, gates: Netlist, shape: Shape) -> tuple[Annotation, list[Verdict]]:
+    path_ns, end = longest_path(matched, gates)
+    counts = (matched.applied, len(matched.unapplied), len(matched.paths), len(matched.wires))
+    longest = round(path_ns, 3) if math.isfinite(path_ns) else None
+    annotation = Annotation(*counts, stated.timing_checks.total(), shape.period_ns, longest)
+    if not matched.applied:
+        return annotation, [Verdict(APPLIED, False, f"none of its {len(stated.entries)} does: is it this netlist's?")]
+    late = f"{path_ns:.3f} ns to {end}, in a period of {shape.period_ns:g} ns" if longest else f"a loop through {end}"
+    fits = path_ns < shape.period_ns
+    return annotation, [
+        Verdict(APPLIED, True, measured=f"{matched.applied} of {matched.applied + len(matched.unapplied)}"),
+        Verdict(FITS, fits, "" if fits else late, f"{path_ns:.3f} ns" * fits),
+    ]
+
+
+def _sdf_warnings(stated: Sdf, matched: Delays, gates: Netlist, has_models: bool) -> list[str]:
+    warnings = ["The SDF file ends early, so any delays after that point are missing."] * stated.cut_short
+    if matched.unapplied:
+        examples = some_of([str(entry) for entry in matched.unapplied])
+        warnings.append(f"These entries of the SDF name nothing in the netlist, or have no form here: {examples}.")
+    with_inputs = (cell for cell in gates.cells if len(cell.pins) > len(gates.driven(cell)))
+    if matched.applied and (bare := sum(cell.name not in matched.paths for cell in with_inputs)):
+        theirs = "keep the delays of their models, which the longest path does not count" if has_models else "have none"
+        warnings.append(f"The SDF has no delay through {bare} of the {len(gates.cells)} cells, so those {theirs}.")
+    return warnings

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...base import tools
+from ...base.cache import cached
 from ...base.errors import InputError, ToolError
 from ...base.files import PathLike, read_bytes
 from ...sim.bench.chip import Chip
@@ -13,7 +14,7 @@ from ...sim.bench.circuit import Application
 from ..verilog.export import constraints, header
 from ..verilog.top import top_of
 
-LIBRARY, NETLIST, MODELS = "cells.lib", "netlist.v", "cells.v"
+LIBRARY, NETLIST = "cells.lib", "netlist.v"
 KEEP_REGISTERS = "setattr -set keep 1 t:$*dff* %co:+[Q] w:* %i"
 
 _FOR_AREA = "+strash;dc2;dch;amap,-m;topo"  # These cores are slow, so ABC maps for area alone.
@@ -61,6 +62,10 @@ def _generic_library() -> str:
     return f"library(generic) {{\n{''.join(cells)}}}\n"
 
 
+def library_title(liberty: PathLike | None) -> str:
+    return "generic gates" if liberty is None else Path(liberty).name
+
+
 def read_library(liberty: PathLike | None) -> bytes:
     if liberty is None:
         return _generic_library().encode()
@@ -73,7 +78,7 @@ def read_library(liberty: PathLike | None) -> bytes:
 
 
 def map_to_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> Mapped:
-    """Leaves the ASIC export, the library, the netlist and the models of its cells in ``folder``."""
+    """Leaves the ASIC export, its constraints, the library and the netlist in ``folder``."""
     library = read_library(liberty)
     (folder / LIBRARY).write_bytes(library)
     verilog = header(chip, chip.circuit(Application(), {}), "asic") + top_of(chip.core, chip.name).verilog().text
@@ -82,25 +87,33 @@ def map_to_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> Mapped:
     # It is mapped by block, for their areas. The registers keep their names, for the proof of equivalence. The netlist
     # is flat and has only plain nets, since OpenSTA reads no part select or `signed`.
     script = f"""
-        read_liberty -ignore_miss_func {LIBRARY}; design -stash models
         read_liberty -lib {LIBRARY}; read_verilog {chip.name}.v; hierarchy -top {chip.name}; proc
         {KEEP_REGISTERS}
         synth -top {chip.name} -nofsm -noabc; dfflibmap -liberty {LIBRARY}; opt_merge
         abc -liberty {LIBRARY} -script {_FOR_AREA}; opt_clean -purge
         check -assert; tee -q -o area.json stat -json -liberty {LIBRARY}
-        flatten; splitnets; opt_clean -purge; write_verilog -noattr -noexpr -simple-lhs {NETLIST}
-        design -load models; read_verilog {NETLIST}; hierarchy -check -top {chip.name}
-        delete {chip.name}*; opt_clean -purge; write_verilog -noattr {MODELS}
+        rename -enumerate -pattern g% c:*; flatten -noscopeinfo; splitnets; opt_clean -purge
+        write_verilog -noattr -noexpr -simple-lhs {NETLIST}
     """
+
+    def build(scratch: Path) -> Path:
+        (scratch / LIBRARY).write_bytes(library)
+        (scratch / f"{chip.name}.v").write_text(verilog, encoding="utf-8")
+        tools.yosys(script, scratch)
+        both = [(scratch / NETLIST).read_text(), json.loads((scratch / "area.json").read_text())]
+        (product := scratch / "mapped.json").write_text(json.dumps(both))
+        return product
+
     try:
-        tools.yosys(script, folder)
+        product = cached([verilog, library.decode("latin-1"), script, tools.yosys_identity()], build)
     except ToolError as error:
         if liberty is None or "Yosys failed" not in str(error):
             raise
         cure = "It needs logic gates and a flip-flop with an asynchronous reset"
         raise InputError(f"cannot map to the Liberty file {liberty}: {error}. {cure}") from None
 
-    statistics = json.loads((folder / "area.json").read_text())
+    netlist, statistics = json.loads(product.read_text())
+    (folder / NETLIST).write_text(netlist)
     areas = {
         name.decode().strip('"'): float(area)
         for name, area in re.findall(rb"\bcell\s*\(\s*([^)\s]+)\s*\).*?\barea\s*:\s*\"?([\d.]+)", library, re.DOTALL)
@@ -111,5 +124,4 @@ def map_to_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> Mapped:
         name = module.lstrip("\\").removeprefix(chip.name).lstrip("_") or "top level"
         blocks.append(Block(name, sum(own.values()), sum(areas[kind] * count for kind, count in own.items())))
     cells = {kind: count for kind, count in statistics["design"]["num_cells_by_type"].items() if kind in areas}
-    title = "generic gates" if liberty is None else Path(liberty).name
-    return Mapped(title, liberty is None, statistics["design"]["area"], cells, blocks)
+    return Mapped(library_title(liberty), liberty is None, statistics["design"]["area"], cells, blocks)

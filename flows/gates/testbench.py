@@ -1,10 +1,12 @@
-"""The top level under a chip's cocotb bench: its analog section around an instance of the Verilog under test."""
+"""A chip's cocotb bench: its analog section around the Verilog under test, and the tests that run there."""
 
-from dataclasses import replace
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from amaranth.hdl import Cat, Instance, Module, Signal
+from amaranth.hdl import Cat, Module, Signal, Value
 from amaranth.lib import wiring
 
 from ...rtl import netlist
@@ -14,54 +16,111 @@ from ...rtl.twin import Twin
 from ...sim.bench.chip import Chip
 from ...sim.chips import get_specification
 from ...sim.engines.harness import WORD_BITS
+from ..verilog.package import rendered
 from ..verilog.rtlil import through_yosys, to_rtlil
+from .delays import Delays
+from .netlists import Netlist
+from .shapes import RTL, Shape
 from .simulators import Verdict, run_cocotb
+from .structure import TOP, structural
+
+WALK = "The Tiny Tapeout project's walk through the inputs"
+UPSETS = "Random upsets of the inputs"
+CHARGE = "The start of the default charge"
+RTL_SOURCE, GATES, MODELS, MEASURED = "rtl.v", "gates.v", "cells.v", "measured.json"
+KEPT = ("bench.v", "world.v", RTL_SOURCE, GATES, MODELS, "simulation.log", "results.xml")
 
 
-class _UnderTest(wiring.Component):
-    """A core's ports, with the module of that name behind them."""
+@dataclass(frozen=True)
+class Plan:
+    """What the simulator is told. With ``settles``, the clock waits a period whenever the bench has moved a pin."""
 
-    def __init__(self, name: str, core: Core, clk: Signal, rst_n: Signal) -> None:
+    chip: str
+    tests: list[str]
+    outputs: dict[str, int]
+    places: dict[str, tuple[str, int]]
+    period_ps: int
+    settles: bool
+    clocks_a_tick: int
+
+
+class _Ports(wiring.Component):
+    """A core's ports, with nothing behind them."""
+
+    def __init__(self, core: Core) -> None:
         self.ports = core.ports
-        self._name, self._clk, self._rst_n = name, clk, rst_n
         super().__init__(dict(core.signature.members))
 
     def elaborate(self, platform: Any) -> Module:
-        m = Module()
-        ports = [("i" if port.role.is_input else "o", port.name, getattr(self, port.name)) for port in self.ports]
-        m.submodules.under_test = Instance(self._name, *ports, i_clk=self._clk, i_rst_n=self._rst_n)
-        return m
+        return Module()
 
 
-def _testbench(chip: Chip) -> str:
+def _world(chip: Chip) -> tuple[str, int]:
+    """All that is around the core, and the width of its `pins`."""
     m = Module()
     clk = Signal()
     rst_n = Signal()
     add_reset(m, clk, rst_n)
-    core: Any = _UnderTest(chip.name, netlist.for_ports(chip.core()), clk, rst_n)
+    core: Any = _Ports(netlist.for_ports(chip.core()))
     m.submodules.twin = twin = Twin(core, chip.analog())
     design = replace(chip, loop=None).design(twin)
-    driven = Cat(getattr(core, port.name) for port in core.ports if not port.role.is_input)
     pins = Signal(WORD_BITS * len(design.inputs))
     observed = Signal(64)
-    outputs = Signal(len(driven))
     m.d.comb += [signal.eq(pins.word_select(index, WORD_BITS)) for index, signal in enumerate(design.inputs.values())]
-    m.d.comb += [observed.eq(Cat(design.outputs.values())), outputs.eq(driven)]
-    return through_yosys(to_rtlil(m, "bench", [clk, rst_n, pins, observed, outputs]))
+    m.d.comb += observed.eq(Cat(design.outputs.values()))
+    ports = [(f"core_{port.name}", Value.cast(getattr(core, port.name)), None) for port in core.ports]
+    ports += [(signal.name, signal, None) for signal in (clk, rst_n, pins, observed)]
+    return through_yosys(to_rtlil(m, "world", ports)), len(pins)
 
 
-def run_bench(chip: Chip, folder: Path, sources: list[str], simulator: str, *, coverage: bool = False) -> list[Verdict]:
-    """Runs the chip's bench on ``sources``. With ``coverage``, Verilator leaves `coverage.dat` in ``folder``."""
-    (folder / "bench.v").write_text(_testbench(chip))
-    verdicts = run_cocotb(
-        folder,
-        ["bench.v", *sources],
-        "bench",
-        "nickeltwin.flows.gates.cocotb_tests",
-        simulator=simulator,
-        env={"NICKELTWIN_CHIP": chip.name},
-        flags=["--coverage-line", "--coverage-toggle"] if coverage else [],
+def tests_for(chip: Chip, shape: Shape) -> list[str]:
+    """The data-sheet checks need a tick on every clock. Behind a wrapper's divider they would take days."""
+    checks = [check.name for check in get_specification(chip.name).checks() if check.bench]
+    return [*checks * (shape.clocks_a_tick == 1), *[WALK] * shape.is_wrapper, UPSETS]
+
+
+def run_bench(
+    chip: Chip,
+    shape: Shape,
+    gates: Netlist | None,
+    folder: Path,
+    simulator: str,
+    *,
+    delays: Delays | None = None,
+    tests: Sequence[str] | None = None,
+    flags: Sequence[str] = (),
+) -> list[Verdict]:
+    """Runs the bench on ``gates``, whose every output must equal the RTL's on every clock, or else on the RTL alone."""
+    world, pin_bits = _world(chip)
+    settles = simulator == "icarus" and gates is not None
+    bench = rendered(
+        "bench.v",
+        Path(__file__).parent,
+        chip=chip,
+        shape=shape,
+        compared=gates is not None,
+        instances=[(RTL, "rtl", "in", "rtl"), *[(TOP, TOP, "late", "out")] * (gates is not None)],
+        direct=[port.name for port in chip.ports if port.role.asynchronous],
+        pin_bits=pin_bits,
+        output_bits=sum(shape.outputs.values()),
+        input_delay_ns=f"{shape.period_ns / 5:.3f}",
     )
-    names = [check.name for check in get_specification(chip.name).checks() if check.bench]
-    ran = [Verdict(name, verdict.passed, verdict.detail) for name, verdict in zip(names, verdicts, strict=False)]
+    sources = {"bench.v": bench, "world.v": world, RTL_SOURCE: shape.rtl}
+    if gates:
+        sources[GATES], sources[MODELS] = structural(gates, shape.inputs, shape.outputs, delays)
+    for name, text in sources.items():
+        (folder / name).write_text(text, encoding="utf-8")
+
+    names = list(tests or tests_for(chip, shape))
+    plan = Plan(
+        chip.name, names, shape.outputs, shape.places, 10 * round(100 * shape.period_ns), settles, shape.clocks_a_tick
+    )
+    (folder / MEASURED).write_text("{}")
+    env = {"NICKELTWIN_PLAN": json.dumps(asdict(plan))}
+    module = f"{__package__}.cocotb_tests"
+    verdicts = run_cocotb(folder, list(sources), "bench", module, simulator=simulator, env=env, flags=flags)
+    measured = json.loads((folder / MEASURED).read_text())
+    ran = [
+        replace(each, name=name, measured=measured.get(name, "")) for name, each in zip(names, verdicts, strict=False)
+    ]
     return ran + [Verdict(name, False, "not run") for name in names[len(ran) :]]

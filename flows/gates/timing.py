@@ -1,4 +1,4 @@
-"""Static timing of a mapped netlist, with OpenSTA."""
+"""Static timing of a mapped netlist, and its cells' delays, with OpenSTA."""
 
 import re
 import shutil
@@ -8,10 +8,15 @@ from pathlib import Path
 from ...base import tools
 from ...base.errors import InputError, ToolError
 from ...base.files import PathLike
+from ..verilog.export import DRIVE_KOHMS, LOAD_PF
+from .netlists import Netlist
+from .structure import TOP, cells_only
 from .synthesis import NETLIST, read_library
 
 STA_CURE = "install OpenSTA (on Debian: apt install opensta)"
+SDF = "delays.sdf"
 _CORNER = "corner.lib"
+_UNITS = "set_cmd_units -time ns -capacitance pF -resistance kohm"
 _REGISTERS, _INPUTS = "[all_registers -clock_pins]", "[all_inputs]"
 _KINDS = {
     "register to register": (_REGISTERS, "[all_registers -data_pins]"),
@@ -41,16 +46,43 @@ def find_sta() -> str | None:
     return shutil.which("sta")
 
 
+def estimate_delays(gates: Netlist, liberty: PathLike, folder: Path) -> str:
+    """An SDF of the cells' delays under their loads, as `SDF` in ``folder`` too. It has the netlist's own names."""
+    sta = tools.require("sta", STA_CURE)
+    (folder / _CORNER).write_bytes(read_library(liberty))
+    (folder / "cells_only.v").write_text(cells_only(gates))
+    commands = [f"read_liberty {_CORNER}", "read_verilog cells_only.v", f"link_design {TOP}", _UNITS]
+    commands += ["set sta_preset_clear_arcs_enabled 1"]
+    commands += [f"set_load {LOAD_PF} [all_outputs]", f"set_drive {DRIVE_KOHMS} [all_inputs]", "write_sdf plain.sdf"]
+    log = _run(sta, commands, folder)
+    if missing := re.search(r"module (\S+) not found", log):
+        raise InputError(f"{liberty} has no cell {missing[1]}, so it cannot give that one's delays")
+    if re.search(r"^Error", log, re.MULTILINE) or not (folder / "plain.sdf").exists():
+        raise ToolError(f"OpenSTA failed: {tools.complaint(log)}")
+
+    def own_name(found: re.Match[str]) -> str:
+        return re.sub(r"\W", lambda special: "\\" + special[0], gates.cells[int(found[1])].name)
+
+    text = re.sub(r"\bcell_(\d+)\b", own_name, (folder / "plain.sdf").read_text())
+    text = re.sub(r"^ *\((DATE|INTERCONNECT) .*\n", "", text, flags=re.MULTILINE)  # With no wires, each is zero.
+    (folder / SDF).write_text(text, encoding="utf-8")
+    return text
+
+
+def _run(sta: str, commands: list[str], folder: Path) -> str:
+    (folder / "timing.tcl").write_text("\n".join(commands) + "\n")
+    return tools.run([sta, "-no_splash", "-exit", "timing.tcl"], folder, name="OpenSTA").stdout
+
+
 def analyse(sta: str, top: str, folder: Path, corner: PathLike) -> list[Paths]:
     """Times the very netlist that is handed over. A kind of path that the core lacks is left out."""
     (folder / _CORNER).write_bytes(read_library(corner))
     commands = [f"read_liberty {_CORNER}", f"read_verilog {NETLIST}", f"link_design {top}"]
-    commands += ["set_cmd_units -time ns -capacitance pF -resistance kohm", f"read_sdc {top}.sdc"]
+    commands += [_UNITS, f"read_sdc {top}.sdc"]
     for index, (start, end) in enumerate(_KINDS.values()):
         commands.append(f"puts @kind_{index}")
         commands += [f"report_checks -from {start} -to {end} -path_delay {way} -digits 3" for way in ("max", "min")]
-    (folder / "timing.tcl").write_text("\n".join(commands) + "\n")
-    log = tools.run([sta, "-no_splash", "-exit", "timing.tcl"], folder, name="OpenSTA").stdout
+    log = _run(sta, commands, folder)
     if missing := re.search(r"module (\S+) not found", log):
         raise InputError(f"{corner} has no cell {missing[1]}: each --liberty must be a corner of the first")
 

@@ -9,7 +9,6 @@ from typing import Any
 
 from ...base.errors import MissingTool
 from ...sim.bench.chip import Chip
-from ...sim.chips import get_specification
 from ..verilog.export import CLOCK_PERIOD_NS
 from .cycle import draw_cycle
 from .diagrams import draw_diagram
@@ -24,11 +23,9 @@ def render(chip: Chip, folder: Path, found: dict[str, Any]) -> str:
     environment.filters["figure"] = lambda value: f"{value:.6g}" if isinstance(value, float) else value
     return environment.from_string(Path(__file__).with_name("report.html.jinja").read_text()).render(
         chip=chip,
-        bench=[check for check in get_specification(chip.name).checks() if check.bench],
         theory=_theory(chip),
         cycle=base64.b64encode(draw_cycle(chip)).decode(),
         period_ns=CLOCK_PERIOD_NS,
-        source=(folder / f"{chip.name}.v").read_text().splitlines(),
         waivers=(folder / f"{chip.name}.vlt").read_text(),
         constraints=(folder / f"{chip.name}.sdc").read_text(),
         **found,

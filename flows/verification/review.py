@@ -18,10 +18,13 @@ from ...sim.bench.chip import Chip
 from ...sim.chips import get_chip
 from ...sim.jobs.check import check
 from ...sim.verify.measurements import tally_in_words
-from ..gates.coverage import read_coverage
+from ..gates.coverage import COVERAGE, read_coverage
+from ..gates.gatesim import cell_library
+from ..gates.netlists import read_netlist
+from ..gates.shapes import core_shape
 from ..gates.simulators import ICARUS_CURE, Verdict
-from ..gates.synthesis import MODELS, NETLIST, map_to_gates, read_library
-from ..gates.testbench import run_bench
+from ..gates.synthesis import NETLIST, map_to_gates, read_library
+from ..gates.testbench import RTL_SOURCE, run_bench, tests_for
 from ..gates.timing import STA_CURE, Paths, analyse, find_sta
 from ..gates.verilator import lint
 from ..verilog.export import CLOCK_PERIOD_NS, export
@@ -77,28 +80,36 @@ def review(
     for corner in corners[1:]:
         read_library(corner)
     folder = Path("build", "review", described.name) if output is None else Path(output)
+    library = corners[0] if corners else None
     report = progress or (lambda done: None)
     with new_files(folder) as draft, tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(1) as beside:
         work, rtl_work = Path(scratch), Path(scratch, "rtl")
-        mapped = map_to_gates(described, corners[0] if corners else None, work)
+        mapped = map_to_gates(described, library, work)
         timing = _timing(described, work, corners)
         export(described.name, target="asic", output=draft)
         source = f"{described.name}.v"
         shutil.copy(work / NETLIST, draft)
         rtl_work.mkdir()
-        shutil.copy(draft / source, rtl_work)
+        shape = core_shape(described)
+        gates = read_netlist((work / NETLIST).read_text(), NETLIST, [described.name], cell_library(library))
         simulator = "icarus" if shutil.which("iverilog") else "verilator"
-        gate_run = beside.submit(_attempt, lambda: run_bench(described, work, [NETLIST, MODELS], simulator))
+        gate_run = beside.submit(_attempt, lambda: run_bench(described, shape, gates, work, simulator))
         report(0.1)
 
-        found: dict[str, Any] = {"mapped": mapped, "simulator": simulator, "conformance": check(described.name)}
+        found: dict[str, Any] = {
+            "mapped": mapped,
+            "source": shape.rtl.splitlines(),
+            "bench": tests_for(described, shape),
+            "simulator": simulator,
+            "conformance": check(described.name),
+        }
         found["lint"] = _attempt(lambda: lint(draft, described.name, [f"{described.name}.vlt", source]))
         found["waived"] = (draft / f"{described.name}.vlt").read_text().count("lint_off")
         report(0.2)
-        found["rtl_bench"] = _attempt(lambda: run_bench(described, rtl_work, [source], "verilator", coverage=True))
+        found["rtl_bench"] = _attempt(lambda: run_bench(described, shape, None, rtl_work, "verilator", flags=COVERAGE))
         found["coverage"] = found["rtl_bench"]
         if not isinstance(found["rtl_bench"], str):
-            found["coverage"] = read_coverage(rtl_work / "coverage.dat", source)
+            found["coverage"] = read_coverage(rtl_work / "coverage.dat", RTL_SOURCE)
         report(0.5)
         found["proofs"] = keep_counterexamples(prove_all(described, work), draft, Path())
         found |= {"clocking": found["proofs"][:CLOCKING], "timing": timing}
@@ -157,7 +168,7 @@ def _checklist(found: dict[str, Any]) -> list[Item]:
         passed = sum(result.passed for result in results)
         return passed == len(results) > 0, f"{passed} of {len(results)}"
 
-    four_state = found["gate_bench"] if found["simulator"] == "icarus" else ICARUS_CURE.split(", or")[0]
+    four_state = found["gate_bench"] if found["simulator"] == "icarus" else ICARUS_CURE
     return [
         item(
             "Conforms to the data sheet, but for its known deviations",

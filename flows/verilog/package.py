@@ -12,15 +12,16 @@ import yaml
 from .writer import Verilog
 
 _MARK = "nickeltwin writes this file anew with each export."
+_TEMPLATES = Path(__file__).with_name("templates")
 _KINDS = {".v": "verilogSource", ".sv": "systemVerilogSource", ".vlt": "vlt", ".sdc": "SDC"}
 
 
-def rendered(template: str, **values: Any) -> str:
+def rendered(template: str, folder: Path = _TEMPLATES, **values: Any) -> str:
     from jinja2 import Environment, StrictUndefined
 
     environment = Environment(undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
     environment.filters["quoted"] = json.dumps
-    text = (Path(__file__).with_name("templates") / f"{template}.jinja").read_text(encoding="utf-8")
+    text = (folder / f"{template}.jinja").read_text(encoding="utf-8")
     return environment.from_string(text).render(mark=_MARK, **values)
 
 

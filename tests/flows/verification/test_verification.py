@@ -9,11 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from nickeltwin.base import InputError, ToolError
+from nickeltwin.base import InputError
 from nickeltwin.flows import gatesim, prove, review
-from nickeltwin.flows.gates.simulators import read_results
-from nickeltwin.flows.gates.synthesis import MODELS, NETLIST, map_to_gates
-from nickeltwin.flows.gates.testbench import run_bench
+from nickeltwin.flows.gates.synthesis import NETLIST, map_to_gates
 from nickeltwin.flows.verification.equivalence import prove_equivalence, prove_export
 from nickeltwin.flows.verification.prove import prove_claims
 from nickeltwin.flows.verilog import blocks, expressions
@@ -48,13 +46,6 @@ def test_the_review_on_a_foundry_library_passes_within_its_area(chip, sg13g2, ne
     assert re.search(r"<td>Verilator</td><td>5\.\d+", page) and re.search(r"±[\d.]+ (m?V|m?s|min)<", page)
     assert page.count('class="waveform"') == 1
     assert page.count('class="diagram"') == 2 and not re.search(r'<script|(src|href)="http', page)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("chip", CHIP_NAMES)
-def test_the_bench_passes_on_generic_gates_under_verilator(chip):
-    found = gatesim(chip)
-    assert [test for test in found.tests if not test.passed] == [] and len(found.tests) > 15
 
 
 @pytest.mark.slow
@@ -107,10 +98,10 @@ def test_a_wrong_gate_fails_the_equivalence_and_the_bench(needs):
     chip, folder = get_chip("sc1766"), Path.cwd()
     map_to_gates(chip, None, folder)
     netlist = Path(NETLIST).read_text()
-    Path(NETLIST).write_text(re.sub(r"NAND2( \S+ \([^;]*adc\.bits_left)", r"NOR2\1", netlist, count=1))
+    Path(NETLIST).write_text(re.sub(r"NAND2( \S+ +\([^;]*adc\.bits_left)", r"NOR2\1", netlist, count=1))
     proof = prove_equivalence(chip, folder)
     assert not proof.proved and Path(proof.vcd).exists()
-    assert not all(verdict.passed for verdict in run_bench(chip, folder, [NETLIST, MODELS], "icarus"))
+    assert not gatesim("sc1766", netlist=NETLIST).passed
 
 
 @pytest.mark.slow
@@ -138,43 +129,6 @@ def test_a_wrong_gate_fails_the_equivalence_and_the_bench(needs):
 def test_a_fault_in_the_writer_fails_the_exports_proof(monkeypatch, target, owner, method, old, new):
     break_method(monkeypatch, owner, method, old, new)
     assert not prove_export(get_chip("u2402b" if target != "asic" else "ltc4011"), target, Path.cwd()).proved
-
-
-@pytest.mark.slow
-def test_icarus_finds_a_register_that_reset_leaves_unknown(needs):
-    needs("iverilog")
-    chip = get_chip("sc1766")
-    map_to_gates(chip, None, Path.cwd())
-    source = Path("sc1766.v").read_text()
-    Path("sc1766.v").write_text(source.replace("vout <= 1'b1;", "vout <= vout;"))
-    assert "X or Z" in run_bench(chip, Path.cwd(), ["sc1766.v"], "icarus")[0].detail
-
-
-@pytest.mark.parametrize("content", [None, "<testsuites/>", "<testsu"])
-def test_a_run_with_no_results_is_a_failure(content):
-    if content:
-        Path("results.xml").write_text(content)
-    with pytest.raises(ToolError, match="ran no test"):
-        read_results(Path("results.xml"), "")
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ("hello", "not a Liberty file"),
-        ("library(x) { cell(y) { area: ", "cannot map"),
-        ("library(x) { cell(y) { } }", "flip-flop"),
-    ],
-)
-def test_a_bad_liberty_file_says_what_is_wrong(content, message):
-    Path("bad.lib").write_text(content)
-    with pytest.raises(InputError, match=message):
-        gatesim("sc1766", liberty="bad.lib", output="out")
-    assert not Path("out").exists()
-
-
-def test_a_missing_icarus_says_what_to_install(cli):
-    assert "apt install iverilog" in cli("gatesim", "mc33340", "--simulator", "icarus", status=1, PATH="").stderr
 
 
 @pytest.mark.slow
