@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, TypeVar
 
-from amaranth.hdl import Fragment, Instance, Module, Signal, _ast, _xfrm  # pyright: ignore[reportAttributeAccessIssue]
+from amaranth.hdl import Const, Fragment, Instance, Module, Signal, _ast, _xfrm  # pyright: ignore[reportAttributeAccessIssue]
 
 T = TypeVar("T")
 Registers = Sequence[tuple[tuple[str, ...], Signal]]
@@ -26,6 +26,16 @@ def registers(fragment: Fragment) -> Registers:
         for path, part in _walk(fragment)
         if "sync" in part.statements
         for signal in part.statements["sync"]._lhs_signals()
+    ]
+
+
+def ripple_registers(fragment: Fragment) -> Registers:
+    """The same, of the local domains."""
+    return [
+        (path, signal)
+        for path, part in _walk(fragment)
+        for domain in local_domains(part)
+        for signal in part.statements[domain.name]._lhs_signals()
     ]
 
 
@@ -57,7 +67,12 @@ def enumeration_name(signal: Any) -> str:
 
 
 def is_clocked(fragment: Any) -> bool:
-    return any(body and domain != "comb" for _, part in _walk(fragment) for domain, body in part.statements.items())
+    """Whether it has a register on a clock that is not of its own making."""
+    return any(
+        body and domain not in ("comb", *(own.name for own in local_domains(part)))
+        for _, part in _walk(fragment)
+        for domain, body in part.statements.items()
+    )
 
 
 def statement_list(statements: Any) -> Any:
@@ -80,22 +95,48 @@ def connections(fragment: Any) -> tuple[dict[int, Signal], dict[int, Signal]]:
     """The signals that a fragment and its submodules drive, and those that they read, by `id`."""
     groups = [group for _, part in _walk(fragment) for group in part.statements.values()]
     driven = {id(signal): signal for group in groups for signal in group._lhs_signals()}
-    return driven, {id(signal): signal for group in groups for signal in _reads(group)}
+    return driven, {id(signal): signal for _, part in _walk(fragment) for signal in _own_reads(part)}
 
 
 def own_reads(fragment: Any) -> set[int]:
     """Without those of its submodules."""
-    return {id(signal) for group in fragment.statements.values() for signal in _reads(group)}
+    return {id(signal) for signal in _own_reads(fragment)}
+
+
+def local_domains(fragment: Any) -> list[Any]:
+    """The clock domains that a fragment makes for itself from its own signals, as a ripple counter does."""
+    return [domain for domain in fragment.domains.values() if domain.local]
+
+
+def has_one_clock(fragment: Any) -> bool:
+    return not any(local_domains(part) for part in fragments(fragment))
+
+
+def _own_reads(fragment: Any) -> Iterator[Signal]:
+    yield from (signal for domain in local_domains(fragment) for signal in (domain.clk, domain.rst))
+    yield from (signal for group in fragment.statements.values() for signal in _reads(group))
 
 
 def _reads(statements: Any) -> Iterator[Signal]:
     for statement in statements:
         if hasattr(statement, "cases"):
-            yield from statement.test._rhs_signals()
+            yield from _signals(statement.test)
             for _, inner, _ in statement.cases:
                 yield from _reads(inner)
         else:
-            yield from (statement.rhs if hasattr(statement, "rhs") else statement.test)._rhs_signals()
+            yield from _signals(statement.rhs if hasattr(statement, "rhs") else statement.test)
+
+
+class _WithoutClocks(_xfrm.ValueTransformer):
+    def on_ClockSignal(self, value: Any) -> Any:
+        return Const(0)
+
+
+def _signals(value: Any) -> Any:
+    try:
+        return value._rhs_signals()
+    except NotImplementedError:  # It reads a clock.
+        return _WithoutClocks().on_value(value)._rhs_signals()
 
 
 def make_reusable(fragment: Any) -> None:

@@ -42,6 +42,7 @@ class Clocking:
     clock: str
     reset: str
     active_low: bool = False
+    edge: str = "pos"
 
 
 def groups(body: Sequence[Statement]) -> list[set[int | None]]:
@@ -134,7 +135,7 @@ class Blocks:
             return [head, *self._lines(body, "<=", 2), "  end"]
         arms = [(f"{level}{clocking.reset}", [], resets), *self._else(body)]
         lines = list(self._chain(arms, "<=", 2))
-        return [f"  always @(posedge {clocking.clock}, {edge} {clocking.reset})", *lines]
+        return [f"  always @({clocking.edge}edge {clocking.clock}, {edge} {clocking.reset})", *lines]
 
     def initial(self, registers: Iterable[Signal]) -> list[str]:
         return ["  initial begin", *self._lines([at_rest(register) for register in registers], "=", 2), "  end"]

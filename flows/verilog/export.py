@@ -8,7 +8,7 @@ from typing import Any
 
 from amaranth.hdl import Signal
 
-from ...base.errors import unknown
+from ...base.errors import InputError, unknown
 from ...base.files import PathLike, new_files
 from ...rtl import netlist
 from ...rtl.reset import RELEASE_CLOCKS
@@ -20,13 +20,12 @@ from ...sim.bench.straps import strap_levels
 from ...sim.chips import get_chip
 from . import package, tinytapeout
 from .assertions import assertions_for
+from .constraints import constraints
 from .recording import CODES, record
 from .top import Top, top_of
 from .writer import Verilog
 
 TARGETS = ("fpga", "asic", "tinytapeout")
-CLOCK_PERIOD_NS = 25.0  # 40 MHz: above the fastest clock enable of any core.
-DRIVE_KOHMS, LOAD_PF = 1.0, 0.05
 
 
 @dataclass(frozen=True)
@@ -42,12 +41,22 @@ class Export:
 
 
 def export(
-    chip: str, *, target: str = "fpga", output: PathLike | None = None, settings: Settings | None = None
+    chip: str,
+    *,
+    target: str = "fpga",
+    timer: str = "synchronous",
+    output: PathLike | None = None,
+    settings: Settings | None = None,
 ) -> Export:
-    """Writes the core for one of `fpga`, `asic` or `tinytapeout`, by default under `build/export`."""
-    described = get_chip(chip)
+    """Writes the core for one of `fpga`, `asic` or `tinytapeout`, by default under `build/export`.
+
+    The ``timer`` of an MC33340 or MC33342 for `asic` may be `ripple`.
+    """
+    described = get_chip(chip).with_timer(timer)
     if target not in TARGETS:
         raise unknown("target", target, TARGETS)
+    if target not in targets_of(described):
+        raise InputError("a ripple timer needs clocks of its own, which only --target asic can constrain")
     circuit = described.circuit(Application(), settings or {})
     top = exported_top(described, circuit, target)
     verilog = top.verilog(initial_values=target == "fpga")
@@ -60,7 +69,11 @@ def export(
     files[f"{top.name}.core"] = package.fusesoc(described.title, top.name, target, sources)
     files["Makefile"] = package.rendered("Makefile", top=top.name, sources=sources)
 
-    folder = Path("build", "export", f"{described.name}-{target}") if output is None else Path(output)
+    folder = (
+        Path("build", "export", f"{described.name}-{target}{'-ripple' * described.ripples}")
+        if output is None
+        else Path(output)
+    )
     files = {package.unless_taken(folder, name): content for name, content in files.items()}
     with new_files(folder) as draft:
         for name, content in files.items():
@@ -68,6 +81,10 @@ def export(
             (draft / name).write_text(content, encoding="utf-8", newline="\n")
     written = [str(folder / name) for name in files]
     return Export(described.name, target, top.name, str(folder), written, circuit.on_bench())
+
+
+def targets_of(chip: Chip) -> tuple[str, ...]:
+    return ("asic",) if chip.ripples else TARGETS
 
 
 def exported_top(chip: Chip, circuit: Circuit, target: str) -> Top:
@@ -120,12 +137,13 @@ def header(chip: Chip, circuit: Circuit, target: str) -> str:
     straps = ", ".join(f"{name}={level}" for name, level in strap_levels(chip, circuit).items())
     settings = ", ".join(f"{name}={value}" for name, value in circuit.on_bench().items())
     rates = ", ".join(f"{port.name} at {port.hz:.8g} Hz" for port in ports if port.hz)
+    clocks = "One clock, from which the ripple timer makes its own." if chip.ripples else "One clock."
     paragraphs = [
         f"{chip.title} digital core: {chip.summary}.",
         f"Written by nickeltwin {version('nickeltwin')} for target {target}, from its Amaranth source. MIT licence. "
         "It conforms to the data sheet, and has not been compared with silicon.",
         f"Settings: {settings}. For those, tie {straps}.",
-        f"One clock. Nominal clock enables: {rates}. Comparator, strap, oscillator and switching inputs may be "
+        f"{clocks} Nominal clock enables: {rates}. Comparator, strap, oscillator and switching inputs may be "
         "asynchronous: each passes two flip-flops.",
         *(f"{name}: " + ", ".join(f"{code.value}={code.name}" for code in codes) for name, codes in CODES.items()),
     ]
@@ -135,24 +153,3 @@ def header(chip: Chip, circuit: Circuit, target: str) -> str:
     lines = [line for paragraph in paragraphs for line in (*textwrap.wrap(paragraph, 116), "")]
     lines += [f"{name:<17}{way:<5}{bits:<6}{role:<18}{text}" for name, way, bits, role, text in rows]
     return "".join(f"// {line}".rstrip() + "\n" for line in lines) + "\n"
-
-
-def constraints(chip: Chip) -> str:
-    ports = chip.ports
-
-    def named(names: Any) -> str:
-        return f"[get_ports {{{' '.join(names)}}}]"
-
-    return (
-        f"# {chip.title}: the clock must be at least as fast as the core's fastest clock enable.\n"
-        f"create_clock -name clk -period {CLOCK_PERIOD_NS} [get_ports clk]\n"
-        "set_clock_uncertainty 0.1 -setup [get_clocks clk]\n\n"
-        "# The logic outside has a fifth of the period.\n"
-        f"set_input_delay -clock clk {CLOCK_PERIOD_NS / 5} {named(port.name for port in ports if port.hz)}\n"
-        f"set_output_delay -clock clk {CLOCK_PERIOD_NS / 5} [all_outputs]\n\n"
-        "# It drives through a small buffer, and loads as a short wire and a few gates do. In kOhm and pF.\n"
-        f"set_drive {DRIVE_KOHMS} {named(['rst_n', *(port.name for port in ports if port.role.is_input)])}\n"
-        f"set_load {LOAD_PF} [all_outputs]\n\n"
-        "# Each of these goes to a two-stage synchroniser and nowhere else.\n"
-        f"set_false_path -from {named(['rst_n', *(port.name for port in ports if port.role.asynchronous)])}\n"
-    )

@@ -49,6 +49,9 @@ def waivers(top: str, text: str, verilog: Verilog) -> str:
         unread = ", ".join(str(bit) for bit in range(bits.bit_length()) if bits >> bit & 1)
         found += f"\n// {module} has no use for bit{'s' * (bits.bit_count() > 1)} {unread} of {name}.\n"
         found += waiver("UNUSEDSIGNAL", module, rf"^  (input |wire|reg)[^/\n]* {name}\b")
+    for module, name in sorted(verilog.clears):
+        found += f"\n// {name} is a register on clk, and the asynchronous clear of stages that are not.\n"
+        found += waiver("SYNCASYNCNET", module, rf"^  reg {name}\b")
     return found
 
 

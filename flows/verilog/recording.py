@@ -14,7 +14,7 @@ from ...rtl.status import Phase, StopReason
 from ...rtl.volts import volts
 from ...sim.bench.chip import INSPECTION, Chip, is_offset
 from ...sim.bench.rig import Rig, rig_for
-from ...sim.chips import get_specification
+from ...sim.chips import get_chip, get_specification
 from ...sim.engines.sources import fingerprint
 from ...sim.verify.histories import disagreement, history
 from ...sim.verify.measurements import Check
@@ -144,11 +144,13 @@ def _record(chip: Chip) -> Recording:
     resting = bare.levels | bare.in_reset
     specification, tasks = get_specification(chip.name), []
     checks = specification.checks()
-    for check in checks:
+    short = {task.name for task in record(get_chip(chip.name)).tasks} if chip.ripples else None
+    for check in (each for each in checks if short is None or _task_name(each) in short):  # A ripple timer is slow.
         with suppress(_TooLong):
             tasks.append(_task(check, rig, resting, math.inf if check.bench else _SHORT_CLOCKS))
     tasks.sort(key=lambda task: task.clocks)  # So that most faults show at once.
-    histories = [_task(_opening(script, chip), rig, resting, math.inf) for script in specification.scripts]
+    scripts = () if chip.ripples else specification.scripts  # Their second reading has the synchronous latencies.
+    histories = [_task(_opening(script, chip), rig, resting, math.inf) for script in scripts]
     statements, outputs = (
         [bare.statement(*level) for level in resting.items()],
         [name.removeprefix("want_") for name in bare.in_reset],
@@ -166,6 +168,10 @@ def _opening(script: Any, chip: Chip) -> Check:
     return Check(name, "chosen", "the same", lambda rig: disagreement(rig, story) or "the same")
 
 
+def _task_name(check: Check) -> str:
+    return "check_" + re.sub(r"[^a-z0-9]+", "_", check.name.lower()).strip("_")
+
+
 def _task(check: Check, rig: Rig, resting: dict[str, int], most_clocks: float) -> Task:
     sessions: list[tuple[_Recorder, list[str]]] = []
 
@@ -181,9 +187,8 @@ def _task(check: Check, rig: Rig, resting: dict[str, int], most_clocks: float) -
         recorder.finish()
     within = f" +-{check.tolerance:g}" if check.tolerance else ""
     figure = check.expected if isinstance(check.expected, str) else f"{check.expected:g}{within} {check.unit}".strip()
-    name = "check_" + re.sub(r"[^a-z0-9]+", "_", check.name.lower()).strip("_")
     return Task(
-        name,
+        _task_name(check),
         f"{check.name} ({check.basis}): {figure}",
         [line for _, lines in sessions for line in lines],
         sum(recorder.clocks for recorder, _ in sessions),

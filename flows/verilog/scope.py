@@ -9,7 +9,7 @@ from typing import Any
 from amaranth.hdl import Shape, Signal
 
 from ...rtl import netlist
-from .tree import Assignment, Node
+from .tree import CLOCK, Assignment, Node
 
 # Of Verilog and SystemVerilog, since tools read the one as the other.
 _KEYWORDS = set(
@@ -46,7 +46,7 @@ class Scope:
     """``aliases`` stand for other signals. ``wires`` has those that expressions needed, each named after ``hint``."""
 
     def __init__(self) -> None:
-        self.names: dict[int, str] = {}
+        self.names: dict[int, str] = {id(CLOCK): CLOCK.name}
         self.aliases: dict[int, Signal] = {}
         self.constants: dict[str, tuple[str, str, int, int]] = {}
         """For each that is used: its enumeration, its own name in that, its code and its width."""

@@ -12,6 +12,8 @@ from ...base.errors import ToolError
 
 _ast: Any = import_module("amaranth.hdl._ast")  # Its nodes are not public, and the type stubs lack their fields.
 
+CLOCK = Signal(name="clk")
+"""Stands for a module's `clk` where its logic reads that."""
 COMPARISONS = {"==": "!=", "!=": "==", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}  # Each with its opposite.
 _EVALUATE = {"+": operator.add, "-": operator.sub, "*": operator.mul, "&": operator.and_, "|": operator.or_}
 _EVALUATE |= {"^": operator.xor, "==": operator.eq, "!=": operator.ne, "<": operator.lt, ">=": operator.ge}
@@ -156,6 +158,8 @@ def _expression(value: Any, known: Known) -> Node:
         return number(value.value if width else 0, width, signed)
     if isinstance(value, Signal):
         return number(known[id(value)], width, signed) if id(value) in known else reference(value)
+    if isinstance(value, _ast.ClockSignal) and value.domain == "sync":
+        return reference(CLOCK)
     if isinstance(value, _ast.Slice):
         return _window(expression(value.value, known), value.start, width, False)
     if isinstance(value, _ast.Concat):

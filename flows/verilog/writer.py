@@ -24,11 +24,13 @@ class Verilog:
     """``paths`` has the hierarchical name of each signal that is driven, by its `id`.
 
     ``unread`` has the module and the name of each net that is not read in full, and the mask of the bits that are not.
+    ``clears`` has those that reset a submodule's local domains.
     """
 
     modules: dict[str, str] = field(default_factory=dict)
     paths: dict[int, str] = field(default_factory=dict)
     unread: list[tuple[str, str, int]] = field(default_factory=list)
+    clears: set[tuple[str, str]] = field(default_factory=set)
 
     @property
     def text(self) -> str:
@@ -41,7 +43,7 @@ def write(
     """The same bytes for the same design. Build and elaborate it under `comments.tracing` to keep its comments.
 
     Every register has an asynchronous reset. Unless the design defines its `sync` domain, that is the ports `clk` and
-    `rst`. A signal that nothing drives is a constant.
+    `rst`. A module may also clock a local domain from its own signals. A signal that nothing drives is a constant.
     """
     top: Any = Fragment.get(design, None)
     named: dict[str, Any] = {port: Value.cast(signal) for port, signal in ports.items()}
@@ -60,8 +62,10 @@ def _refuse_what_has_no_form(top: Any) -> None:
     for part in netlist.fragments(top):
         if type(part).__name__ != Fragment.__name__:
             raise Unsupported(f"a {type(part).__name__}", part)
-        if any(domain.clk_edge != "pos" for domain in part.domains.values()):
+        if any(domain.clk_edge != "pos" and not domain.local for domain in part.domains.values()):
             raise Unsupported("a falling clock edge", part)
+        if not all(domain.async_reset for domain in netlist.local_domains(part)):
+            raise Unsupported("a local clock domain without an asynchronous reset", part)
         for body in part.statements.values():
             for key, signal in tree.targets(tree.statements(body, {})).items():
                 if drivers.setdefault(key, body) is not body:
@@ -115,10 +119,15 @@ class _Module:
             scope.add(signal, name)
         clockings, reset = self._clockings(domains)
         instances = self._instances({id(signal) for signal in ports.values()})
+        local = netlist.local_domains(self.fragment)
         needed = {id(signal): signal for signal in ports.values()} | tree.reads(reset)
+        needed |= {id(signal): signal for domain in local for signal in (domain.clk, domain.rst)}
         self._prune(needed | {id(signal): signal for each in instances for signal in each.ports.values()})
         connections = self._connections(instances, needed)
         self._name_signals(instances)
+        for domain in local:
+            names = (scope.read(signal, 0, 1) for signal in (domain.clk, domain.rst))
+            clockings[domain.name] = Clocking(next(names), next(names), edge=domain.clk_edge)
 
         kinds: dict[int, str] = {}
         nets = [signal for signal in self._own(instances).values() if id(signal) not in {*map(id, ports.values())}]
@@ -146,6 +155,8 @@ class _Module:
         unread = [(scope.name(signal), scope.unread_bits(signal)) for signal in (*inputs, *nets[len(reset) :])]
         clocking = {name for each in clockings.values() for name in (each.clock, each.reset)}
         self._found.unread += [(self.name, name, bits) for name, bits in unread if bits and name not in clocking]
+        inner = (domain for each in instances for domain in netlist.local_domains(each.module.fragment))
+        self._found.clears |= {(self.name, scope.read(domain.rst, 0, 0)) for domain in inner}
         own = (key for body in self._bodies.values() for key in tree.targets(body))
         self._found.paths |= {key: self._path + scope.names[key] for key in own}
 
@@ -162,7 +173,8 @@ class _Module:
                 reset.append(Assignment(wire, 0, 1, resets, drivers[ResetSignal].src_loc))
             else:
                 clockings[domain] = Clocking("clk", self.scope.name(low.detail), low is not resets)
-        for domain in self._bodies.keys() - {"comb", *clockings}:
+        local = (domain.name for domain in netlist.local_domains(self.fragment))
+        for domain in self._bodies.keys() - {"comb", *clockings, *local}:
             raise Unsupported(f"the clock domain {domain}", self.fragment)
         return clockings, reset
 

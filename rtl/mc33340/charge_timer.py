@@ -1,4 +1,4 @@
-"""The 34-stage fast charge timer, with its hold-off tap and its test switches."""
+"""The 34-stage fast charge timer, with its hold-off tap and its test switches, as a synchronous counter."""
 
 from typing import Any
 
@@ -10,13 +10,8 @@ from ..blocks.timer import Timer
 from . import constants as c
 
 
-class ChargeTimer(wiring.Component):
-    """Times the hold-off and the fast charge limit from the end of ``clear``.
-
-    ``select`` is t3 t2 t1 with open as 1, and ``expired`` is high from ``1 + select`` steps of 35.3 minutes.
-    ``switch_1`` clocks stage 20 straight from the oscillator. ``switch_2`` overrides it, and makes ``expired`` strobe
-    when the stages that switch 1 skips have counted through. ``switch_3b`` shortens the hold-off by 11 stages.
-    """
+class TimerPorts(wiring.Component):
+    """What the synchronous timer and the ripple timer have in common."""
 
     tick: Signal
     clear: Signal
@@ -31,10 +26,25 @@ class ChargeTimer(wiring.Component):
         if not c.SWITCH_1_STAGES < holdoff_stages <= c.SWITCH_1_STAGES + c.SWITCH_3B_STAGES:
             raise ValueError(f"holdoff_stages must be from 20 to 30, not {holdoff_stages}")
         self._holdoff_stages = holdoff_stages
-        self.first_stages = Timer(stages=c.SWITCH_1_STAGES)
-        self.last_stages = Timer(stages=c.TIMER_STAGES - c.SWITCH_1_STAGES)
         inputs = dict.fromkeys(("tick", "clear", "switch_1", "switch_2", "switch_3b"), In(1))
         super().__init__(inputs | {"select": In(3), "holdoff": Out(1, init=1), "expired": Out(1)})  # pyright: ignore[reportCallIssue]
+
+    def elaborate(self, platform: Any) -> Module:
+        raise NotImplementedError(f"{type(self).__name__} is only the ports that timers share")
+
+
+class ChargeTimer(TimerPorts):
+    """Times the hold-off and the fast charge limit from the end of ``clear``.
+
+    ``select`` is t3 t2 t1 with open as 1, and ``expired`` is high from ``1 + select`` steps of 35.3 minutes.
+    ``switch_1`` clocks stage 20 straight from the oscillator. ``switch_2`` overrides it, and makes ``expired`` strobe
+    when the stages that switch 1 skips have counted through. ``switch_3b`` shortens the hold-off by 11 stages.
+    """
+
+    def __init__(self, *, holdoff_stages: int) -> None:
+        super().__init__(holdoff_stages=holdoff_stages)
+        self.first_stages = Timer(stages=c.SWITCH_1_STAGES)
+        self.last_stages = Timer(stages=c.TIMER_STAGES - c.SWITCH_1_STAGES)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -9,6 +9,7 @@ from . import constants as c
 from .charge_timer import ChargeTimer
 from .detector import NegativeSlopeDetector
 from .logic import OperatingLogic
+from .ripple_timer import RippleTimer
 from .sample_timer import SampleTimer
 from .vfc import VfcCounter
 
@@ -45,13 +46,14 @@ class MC33340(Core):
     integrate: Signal
 
     _holdoff_stages = c.HOLDOFF_STAGES_MC33340
+    _timer: type[Any] = ChargeTimer
 
     def __init__(self) -> None:
         super().__init__(PORTS, tick_hz=c.OSCILLATOR_HZ, reading_bits=c.COUNT_BITS)
         self.sample_timer = SampleTimer()
         self.vfc_counter = VfcCounter()
         self.detector = NegativeSlopeDetector()
-        self.charge_timer = ChargeTimer(holdoff_stages=self._holdoff_stages)
+        self.charge_timer = self._timer(holdoff_stages=self._holdoff_stages)
         self.logic = OperatingLogic()
 
     def elaborate(self, platform: Any) -> Module:
@@ -120,3 +122,18 @@ class MC33342(MC33340):
     """The MC33340 with a hold-off of 708 s in place of 177 s."""
 
     _holdoff_stages = c.HOLDOFF_STAGES_MC33342
+
+
+class RippleMC33340(MC33340):
+    """The MC33340 between its comparators and its pins, with a ripple counter as its timer. ``tick`` runs at 760 kHz.
+
+    Over-voltage, temperature and lock-out reach the Fast/Trickle pin in three clocks, whether or not ``tick`` runs.
+    """
+
+    _timer = RippleTimer
+
+
+class RippleMC33342(MC33342):
+    """The MC33340 with a ripple counter as its timer, and a hold-off of 708 s in place of 177 s."""
+
+    _timer = RippleTimer

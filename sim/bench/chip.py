@@ -8,6 +8,7 @@ from typing import Any
 from amaranth.hdl import Cat, Mux, Signal
 from amaranth.lib import wiring
 
+from ...base.errors import InputError, unknown
 from ...rtl.core import Core, Port, Role
 from ...rtl.front_end import FrontEnd
 from ...rtl.netlist import for_ports
@@ -16,6 +17,7 @@ from ..engines.harness import Design, Loop
 from .circuit import Circuit
 
 OBSERVERS = ("phase", "stop_reason", "charging")
+TIMERS = ("synchronous", "ripple")
 INSPECTION = ("inspect", "conversion")
 
 
@@ -71,7 +73,8 @@ class Chip:
     """All that it takes to run a chip.
 
     ``pins`` lists the supply first. ``outputs`` are the pins that `drive` reports. Time 0 is ``startup_clocks`` after
-    reset, when the synchronisers have filled and the outputs show the chip's first decision.
+    reset, when the synchronisers have filled and the outputs show the chip's first decision. ``ripple_core`` is the
+    core with a ripple counter as its timer, where the real chip has one.
     """
 
     name: str
@@ -87,10 +90,25 @@ class Chip:
     loop: Callable[[Any], Loop] | None = None
     switching: SwitchingStage | None = None
     current_loop: CurrentLoop | None = None
+    ripple_core: Callable[[], Core] | None = None
 
     @property
     def title(self) -> str:
         return self.name.upper()
+
+    @property
+    def ripples(self) -> bool:
+        return self.core is self.ripple_core
+
+    def with_timer(self, timer: str) -> "Chip":
+        """The chip with one of `TIMERS`."""
+        if timer not in TIMERS:
+            raise unknown("timer", timer, TIMERS)
+        if timer == "synchronous":
+            return self
+        if self.ripple_core is None:
+            raise InputError(f"the {self.title} has no ripple timer: leave out --timer, or name a chip that has one")
+        return replace(self, core=self.ripple_core, loop=None)
 
     @cached_property
     def ports(self) -> tuple[Port, ...]:

@@ -60,6 +60,7 @@ class Result:
     battery: BatteryReport | None = None
     log: dict[str, Any] | None = None
     trace: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    ranges: dict[str, Any] | None = None
 
     def phase_at(self, times_s: Iterable[float]) -> list[str]:
         """The phase at each of some times."""

@@ -53,7 +53,7 @@ def choose(engine: str) -> str:
 
 def prepare(harness: Harness, engine: str) -> Callable[[], Player]:
     """Does the slow work once, and returns a way to start any number of copies."""
-    if engine == "compiled":
+    if engine == "compiled" and not harness.ripples:  # CXXRTL has no clocks that come from registers.
         return compile_design(harness)
     from .python import PythonEngine
 

@@ -53,12 +53,16 @@ class Layout:
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Something to simulate, in the `sync` domain. An input has at most 32 bits, and the outputs 64 together."""
+    """Something to simulate, in the `sync` domain. An input has at most 32 bits, and the outputs 64 together.
+
+    ``jumping`` is for a design that must know: the harness holds it high in a step of more than one clock.
+    """
 
     top: Elaboratable
     inputs: Mapping[str, Signal]
     outputs: Mapping[str, Any]
     loop: Loop | None = None
+    jumping: Signal | None = None
 
     @property
     def layout(self) -> Layout:
@@ -88,7 +92,8 @@ class Harness:
             raise ValueError(f"the outputs have {len(observed)} bits; at most {len(self.observed)} fit")
         m.d.comb += [self.probe.eq(state), self.observed.eq(observed), self.stride.eq(1)]
         m.d.comb += [pin.eq(self.pins.word_select(i, WORD_BITS)) for i, pin in enumerate(design.inputs.values())]
-        if jump:
+        self.ripples = not netlist.has_one_clock(inner)
+        if jump and not self.ripples:  # The jump cannot see a ripple counter move.
             self._add_jump(m, inner)
         self.fragment = Fragment.get(m, None)
 
@@ -121,7 +126,8 @@ class Harness:
             for register, value in zip(loop.registers, loop.landing(m, periods), strict=True):
                 netlist.override(inner, register, leap, value)
 
-        jumping = Signal()  # A single clock is left to the timer's own logic.
+        jumping = Signal() if self.design.jumping is None else self.design.jumping
+        # A single clock is left to the timer's own logic.
         m.d.comb += jumping.eq(self.stride != 1)
         for timer in timers:
             netlist.override(inner, timer.count, jumping & timer.run & ~timer.clear, timer.count + self.stride)

@@ -25,7 +25,8 @@ class Check:
     """``measure`` gives a number within ``tolerance`` of ``expected``, or the same text.
 
     ``expected`` is written out from the data sheet, never taken from the RTL's constants. A check marked ``bench`` is
-    also part of the chip's cocotb bench, where every clock is stepped, so it must be short.
+    also part of the chip's cocotb bench, where every clock is stepped, so it must be short. One marked ``ripple`` is
+    part of a ripple timer's bench too. It may be long if it waits on nothing but that timer.
 
     A `deviation` is a known miss of ``expected``. It is held to ``known``, what the manual says the twin gives instead,
     so that it can neither drift nor be mended unnoticed.
@@ -40,6 +41,7 @@ class Check:
     bench: bool = False
     note: str = ""
     known: Reading = None
+    ripple: bool = False
 
     def __post_init__(self) -> None:
         misses = self.known is not None and not self._matches(self.known, self.expected)

@@ -1,6 +1,7 @@
 """The MC33340 and MC33342, which differ only in their hold-off."""
 
 from ....rtl import mc33340 as rtl
+from ....rtl.mc33340.core import RippleMC33340, RippleMC33342
 from ....rtl.mc33340.front_end import FRONT_END
 from ...bench.chip import Chip, Pin
 from .circuit import MC33340Circuit
@@ -15,7 +16,7 @@ _PINS = (
 )
 
 
-def _chip(core: type[rtl.MC33340], holdoff_s: float) -> Chip:
+def _chip(core: type[rtl.MC33340], ripple_core: type[rtl.MC33340], holdoff_s: float) -> Chip:
     return Chip(
         name=core.__name__.lower(),
         summary=f"-dV of 4 mV with the current off, {holdoff_s:g} s hold-off; timer or temperature backup",
@@ -28,8 +29,9 @@ def _chip(core: type[rtl.MC33340], holdoff_s: float) -> Chip:
         circuit=MC33340Circuit,
         front_end=FRONT_END,
         loop=vfc_loop,
+        ripple_core=ripple_core,
     )
 
 
-MC33340 = _chip(rtl.MC33340, holdoff_s=177)
-MC33342 = _chip(rtl.MC33342, holdoff_s=708)
+MC33340 = _chip(rtl.MC33340, RippleMC33340, holdoff_s=177)
+MC33342 = _chip(rtl.MC33342, RippleMC33342, holdoff_s=708)

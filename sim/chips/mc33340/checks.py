@@ -231,6 +231,7 @@ def _timing(holdoff_s: float) -> list[Check]:
                 lambda rig, pins=pins: stop_time(rig.start(**pins), "timer", 300 * 60) / 60,
                 "min",
                 0.5,
+                ripple=True,
             ),
             Check(
                 f"Switch 1 delay for {minutes} min",
@@ -255,6 +256,7 @@ def _timing(holdoff_s: float) -> list[Check]:
             0.2,
             note="18 stages give 344.9 ms, and no whole number of stages gives 338.8 ms",
             known=344.9,
+            ripple=True,
         ),
         Check(
             "Switch 3A speeds up the gate",
