@@ -54,6 +54,7 @@ def _for_each(
 def export(
     chip: o.ChipName,
     target: Annotated[str, Option(metavar="fpga|asic|tinytapeout")] = "fpga",
+    timer: o.Timer = "synchronous",
     output: o.Folder = None,
     settings: o.Set = None,
     as_json: o.Json = False,
@@ -64,7 +65,7 @@ def export(
     def tell(result: Any) -> None:
         print(f"Wrote module {result.top}, for {result.target}:", *result.files, sep="\n  ")
 
-    _for_each(chip, partial(flows.export, target=target), output, tell, as_json, settings=settings)
+    _for_each(chip, partial(flows.export, target=target, timer=timer), output, tell, as_json, settings=settings)
 
 
 def gatesim(
@@ -83,6 +84,7 @@ def gatesim(
         str | None,
         Option(metavar="icarus|verilator", help="Icarus also finds any X. [default: icarus for your files or delays]"),
     ] = None,
+    timer: o.Timer = "synchronous",
     settings: o.Set = None,
     output: o.Folder = None,
     as_json: o.Json = False,
@@ -110,7 +112,7 @@ def gatesim(
     if (netlist or sdf) and chip.lower() == "all":
         raise InputError(f"{netlist or sdf} is of one chip: name that one")
     job = partial(flows.gatesim, liberty=liberty, simulator=simulator or "verilator", netlist=netlist)
-    job = partial(job, cell_models=cell_models or (), sdf=sdf, delays=delays, period=period)
+    job = partial(job, cell_models=cell_models or (), sdf=sdf, delays=delays, period=period, timer=timer)
     _for_each(chip, job, output, tell, as_json, settings=settings)
 
 
@@ -120,6 +122,7 @@ def prove(
     board: Annotated[
         str | None, Option(metavar="BOARD", help="Prove that FPGA board's design around the core.")
     ] = None,
+    timer: o.Timer = "synchronous",
     output: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
@@ -133,7 +136,7 @@ def prove(
             print(f"Counterexample to {proof.name!r}: {proof.vcd}")
         print()
 
-    _for_each(chip, partial(flows.prove, liberty=liberty, board=board), output, tell, as_json)
+    _for_each(chip, partial(flows.prove, liberty=liberty, board=board, timer=timer), output, tell, as_json)
 
 
 def review(
@@ -142,6 +145,7 @@ def review(
         list[Path] | None,
         Option(metavar="FILE", help="A cell library. Repeat it to time more corners. [default: generic gates]"),
     ] = None,
+    timer: o.Timer = "synchronous",
     output: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
@@ -152,9 +156,12 @@ def review(
         rows = [(item.name, item.status.replace("fail", "FAIL"), item.detail) for item in result.checklist]
         table([result.chip.upper(), "Status", ""], rows)
         area = "" if result.area_um2 is None else f", {result.area_um2:.0f} um2"
-        print(f"{result.cells} cells of {result.library}{area}. Open {result.report}\n")
+        power = "" if result.power is None else f", {result.power_uw:.3g} uW at {result.power.clock_hz:,.0f} Hz"
+        for cost in result.timers:
+            print(f"The {cost.timer} timer takes {cost.area_um2:.0f} um2 and {cost.power_uw:.3g} uW.")
+        print(f"{result.cells} cells of {result.library}{area}{power}. Open {result.report}\n")
 
-    _for_each(chip, partial(flows.review, liberty=liberty), output, tell, as_json, reports_progress=True)
+    _for_each(chip, partial(flows.review, liberty=liberty, timer=timer), output, tell, as_json, reports_progress=True)
 
 
 def build(

@@ -22,6 +22,7 @@ Set = Annotated[
 ]
 Folder = Annotated[Path | None, Option("-o", "--output", metavar="DIR", help="Where to write. [default: under build/]")]
 Liberty = Annotated[Path | None, Option(metavar="FILE", help="A cell library. [default: generic gates]")]
+Timer = Annotated[str, Option(metavar="synchronous|ripple", help="The MC33340's and MC33342's timer, for an ASIC.")]
 
 Engine = Annotated[str, Option(metavar="auto|compiled|python", help="The simulator that runs the RTL.")]
 EveryCycle = Annotated[bool, Option("--every-cycle", help="Step every clock; the same answer, far slower.")]

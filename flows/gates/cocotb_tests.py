@@ -6,21 +6,27 @@ The simulator imports this module. `NICKELTWIN_PLAN` says what to run, and the t
 import json
 import os
 import random
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
+from cocotb.handle import Force, Release
 from cocotb.simtime import get_sim_time
 from cocotb.task import bridge, resume
 from cocotb.triggers import First, Timer
 
+from ...rtl.mc33340.ripple_timer import LIMIT_STAGES
 from ...rtl.reset import RELEASE_CLOCKS
+from ...sim.battery.scenario import build_scenario
 from ...sim.bench.rig import Rig
+from ...sim.bench.surroundings import Surroundings
 from ...sim.chips import get_chip, get_specification
 from ...sim.engines.harness import WORD_BITS
+from ...sim.jobs.simulate import circuit_for
 from .netlists import some_of
-from .testbench import MEASURED, UPSETS, WALK, Plan
+from .testbench import CHARGE, MEASURED, UPSETS, WALK, Plan, charging_clocks
 
 _PLAN = Plan(**json.loads(os.environ["NICKELTWIN_PLAN"]))
 _PERIOD = _PLAN.period_ps
@@ -29,6 +35,7 @@ _CHIP = get_chip(_PLAN.chip)
 _LAYOUT = _CHIP.design().layout
 _ASYNCHRONOUS = [port.name for port in _CHIP.ports if port.role.asynchronous]
 _CHECKS = {check.name: check for check in get_specification(_CHIP.name).checks()}
+_BETWEEN_SKIPS = 16
 _UPSET_CLOCKS = 20_000 if _PLAN.clocks_a_tick == 1 else 200_000
 
 
@@ -108,6 +115,34 @@ class CocotbEngine:
         return wrong[0] if wrong and not unknown else f"X or Z after reset on {some_of(unknown) or 'an output'}"
 
 
+class _SkippingEngine(CocotbEngine):
+    """Gets a ripple timer through hours. No other register moves meanwhile, so the pins must be steady.
+
+    With the clock stopped, it gives each early stage that is low one carry, and counts the ticks that this stands for.
+    The next true tick then ripples through all of them. So each step of the last stages is simulated with its delays.
+    """
+
+    async def _advance(self, clocks: int, watch: int) -> tuple[int, int]:
+        stages = [attrgetter(path)(self._dut.rtl) for path, _ in _PLAN.stages[:-LIMIT_STAGES]]
+        if clocks <= 1 << len(stages):
+            return await super()._advance(clocks, watch)
+        before = self._read()
+        done, observed = await super()._advance(_BETWEEN_SKIPS + int(stages[0].value == 0), watch)
+        if (observed ^ before) & watch or stages[0].value == 0:
+            return done, observed
+        self._dut.running.value = 0
+        await Timer(2 * _PERIOD, "step")  # Any carry comes to its end.
+        for index in (index for index, stage in enumerate(stages) if stage.value == 0):
+            previous = getattr(self._dut.gates, _PLAN.stages[index - 1][1])
+            stages[index].value = 1
+            for action in (Force(0), Release()):
+                previous.value = action
+                await Timer(_PERIOD, "step")
+            done += 1 << index
+        self._dut.running.value = 1
+        return done, observed
+
+
 def _walk(rig: Rig) -> None:
     engine: Any = rig.new_engine()
     levels = dict.fromkeys(_ASYNCHRONOUS, 0)
@@ -128,6 +163,19 @@ def _upsets(rig: Rig) -> None:
         clocks += engine.advance(round((_UPSET_CLOCKS / 50) ** chance.random()), 0)[0]
 
 
+def _charge(rig: Rig) -> None:
+    """In closed loop with the default battery."""
+    case = build_scenario(None, None, {}, {}, chips=())
+    circuit = circuit_for(_CHIP, case, {})
+    world, end = Surroundings(case, circuit), charging_clocks(circuit.clock_hz)
+    session = rig.connect(circuit, world.pins(0, None), record=())
+    while (start := session.clock) < end:
+        session.apply(world.pins(start, session.levels))
+        session.step(min(end - start, round(circuit.clock_hz)))
+        world.cell.step(world.amps, (session.clock - start) / circuit.clock_hz, world.ambient_c)
+    assert session.phase == "fast" and world.cell.charge_in_mah > 0, f"the phase is {session.phase}"
+
+
 def _measure(name: str, rig: Rig) -> None:
     result = _CHECKS[name].run(rig)
     if isinstance(result.measured, float):
@@ -142,5 +190,6 @@ async def bench(dut: Any, name: str) -> None:
     dut.rst_n.value, dut.running.value = 1, 1
     Clock(dut.free_clk, _PERIOD, "step", impl="gpi").start(start_high=True)
     await Timer(_PERIOD * 4 // 5, "step")
-    test = {WALK: _walk, UPSETS: _upsets}.get(name, lambda rig: _measure(name, rig))
-    await bridge(test)(Rig(_CHIP, _LAYOUT, lambda: CocotbEngine(dut)))
+    test = {WALK: _walk, UPSETS: _upsets, CHARGE: _charge}.get(name, lambda rig: _measure(name, rig))
+    engine = _SkippingEngine if name in _CHECKS and _CHECKS[name].ripple else CocotbEngine
+    await bridge(test)(Rig(_CHIP, _LAYOUT, lambda: engine(dut)))

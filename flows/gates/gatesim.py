@@ -21,12 +21,16 @@ from .netlists import Netlist, read_netlist, require_ports, some_of
 from .sdf import Sdf, parse_sdf
 from .shapes import Shape, core_shape, wrapper_shape
 from .simulators import Verdict, require_simulator
-from .synthesis import NETLIST, library_title, map_to_gates, read_library
-from .testbench import KEPT, run_bench, tests_for
+from .synthesis import NETLIST, Mapped, library_title, map_to_gates, read_library
+from .testbench import KEPT, ripple_nets, run_bench, tests_for
 from .timing import SDF, estimate_delays
 
 APPLIED = "The SDF's delays apply to this netlist"
 FITS = "No path of the SDF's delays outlasts the clock"
+SKIPPED = (
+    "For the time limits, the bench fills the timer's first 29 stages by forcing carries into them, and counts the "
+    "ticks that it has skipped. Each step of the last five then comes from a true tick, through the whole chain."
+)
 UNCHECKED = (
     "Icarus runs no timing check: not setup, hold, recovery, removal, pulse width or period. A late signal shows "
     "only if it makes an output differ, so this does not replace static timing."
@@ -73,6 +77,7 @@ def gatesim(
     sdf: PathLike | None = None,
     delays: bool = False,
     period: float | None = None,
+    timer: str = "synchronous",
     settings: Settings | None = None,
     output: PathLike | None = None,
 ) -> GateSimulation:
@@ -82,14 +87,16 @@ def gatesim(
     ``delays`` OpenSTA's from ``liberty``, under a clock of ``period`` ns. With any of these files or delays the
     simulator is Icarus, which also finds any X. ``settings`` are those that a Tiny Tapeout wrapper was exported with.
     """
-    described = get_chip(chip)
+    described = get_chip(chip).with_timer(timer)
     model_files = [cell_models] if isinstance(cell_models, str | os.PathLike) else list(cell_models)
     _refuse_mixtures(liberty, netlist, model_files, sdf, delays, period)
     if simulator == "verilator" and (delays or model_files or sdf is not None or netlist is not None):
         simulator = "icarus"
     require_simulator(simulator)
     circuit = described.circuit(Application(), settings or {})
-    folder = Path("build", "gatesim", described.name) if output is None else Path(output)
+    folder = (
+        Path("build", "gatesim", described.name + "-ripple" * described.ripples) if output is None else Path(output)
+    )
     kept = [*KEPT, *[NETLIST] * (netlist is None), *[SDF] * delays]
     refuse_overwriting([folder / name for name in kept], [liberty, netlist, sdf, *model_files])
     stated = None if sdf is None else parse_sdf(decode(read_bytes(sdf, limit_mb=100), sdf, form="SDF"), str(sdf))
@@ -99,10 +106,15 @@ def gatesim(
         if netlist is None:
             map_to_gates(described, liberty, work)
         gates = _read(described, work / NETLIST if netlist is None else netlist, title, liberty, model_files)
+        if "ui_in" in gates.ports and described.ripples:
+            raise InputError(f"{title} is a Tiny Tapeout wrapper, whose timer is synchronous: leave out --timer")
         shape = wrapper_shape(described, circuit) if "ui_in" in gates.ports else core_shape(described)
         shape = shape if period is None else replace(shape, period_ns=float(period))
         further = require_ports(gates, title, shape.inputs, shape.outputs)
-        notes, warnings = _remarks(shape), [f"These further inputs are held low: {some_of(further)}."] * bool(further)
+        notes, warnings = (
+            _remarks(described, shape, gates, simulator),
+            [f"These further inputs are held low: {some_of(further)}."] * bool(further),
+        )
         if delays and liberty is not None:
             stated = parse_sdf(estimate_delays(gates, liberty, work), SDF)
             notes.append("The delays are OpenSTA's from the library alone, with no wires.")
@@ -114,7 +126,7 @@ def gatesim(
             notes.append(UNCHECKED)
             warnings += _sdf_warnings(stated, matched, gates, bool(model_files))
         if matched and not matched.applied:
-            tests += [Verdict(name, False, "not run") for name in tests_for(described, shape)]
+            tests += [Verdict(name, False, "not run") for name in tests_for(described, shape, gates, simulator)]
         else:
             tests += run_bench(described, shape, gates, work, simulator, delays=matched)
         for name in kept:
@@ -150,7 +162,12 @@ def _refuse_mixtures(
             raise InputError("without delays the period makes no difference: add --sdf FILE or --delays")
 
 
-def cell_library(liberty: PathLike | None, model_files: Sequence[PathLike] = ()) -> Models:
+def mapped_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> tuple[Mapped, Netlist]:
+    """Our own netlist, whose files `map_to_gates` leaves in ``folder``."""
+    return map_to_gates(chip, liberty, folder), _read(chip, folder / NETLIST, "the mapped netlist", liberty, ())
+
+
+def _cell_library(liberty: PathLike | None, model_files: Sequence[PathLike] = ()) -> Models:
     derived = {} if model_files and liberty is None else derived_models(read_library(liberty), str(liberty))
     return yosys_models() | derived | (read_models(model_files) if model_files else {})
 
@@ -159,13 +176,17 @@ def _read(chip: Chip, path: PathLike, title: str, liberty: PathLike | None, mode
     text = decode(read_bytes(path, limit_mb=100), path, form="Verilog")
     cure = "Give each file of the library's models with --cell-models, or its Liberty file with --liberty"
     tops = [f"tt_um_nickeltwin_{chip.name}", chip.name]
-    gates = read_netlist(text, title, tops, cell_library(liberty, model_files), cure=cure)
+    gates = read_netlist(text, title, tops, _cell_library(liberty, model_files), cure=cure)
     if (other := gates.top.removeprefix("tt_um_nickeltwin_")) in set(CHIP_NAMES) - {chip.name}:
         raise InputError(f"{title} is a netlist of the {other.upper()}: run `nickeltwin gatesim {other}` on it")
     return gates
 
 
-def _remarks(shape: Shape) -> list[str]:
+def _remarks(chip: Chip, shape: Shape, gates: Netlist, simulator: str) -> list[str]:
+    if chip.ripples and simulator == "icarus" and ripple_nets(chip, gates):
+        return [SKIPPED]
+    if chip.ripples:
+        return ["The time limits and switch 2 were not run: they need Icarus, and nets that are named for the stages."]
     if shape.clocks_a_tick == 1:
         return []
     return [

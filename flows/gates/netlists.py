@@ -35,7 +35,10 @@ class Cell:
 
 @dataclass(frozen=True)
 class Netlist:
-    """Ports have their nets from bit 0 up. ``inert`` names the cells that drive nothing: fill, taps and diodes."""
+    """Ports have their nets from bit 0 up. ``inert`` names the cells that drive nothing: fill, taps and diodes.
+
+    ``names`` has the nets of one bit.
+    """
 
     top: str
     ports: dict[str, list[Net]]
@@ -43,6 +46,7 @@ class Netlist:
     cells: list[Cell]
     inert: frozenset[str]
     models: Models
+    names: dict[str, Net]
 
     @cached_property
     def stateful(self) -> set[str]:
@@ -84,16 +88,17 @@ def read_netlist(text: str, title: str, tops: Sequence[str], models: Models, *, 
     ports = {port: about for port, about in _buses(module["ports"]).items() if not supply_level(port)}
     inputs = frozenset(port for port, about in ports.items() if about["direction"] == "input")
     nets = {port: about["bits"] for port, about in ports.items()}
-    return _with_supplies_tied(Netlist(name, nets, inputs, cells, frozenset(inert), models), module["netnames"])
+    names = {net: about["bits"][0] for net, about in module["netnames"].items() if len(about["bits"]) == 1}
+    return _with_supplies_tied(Netlist(name, nets, inputs, cells, frozenset(inert), models, names))
 
 
-def _with_supplies_tied(netlist: Netlist, names: Mapping[str, Any]) -> Netlist:
+def _with_supplies_tied(netlist: Netlist) -> Netlist:
     driven = {net for cell in netlist.cells for pin in netlist.driven(cell) for net in cell.pins[pin]}
     driven |= {net for port in netlist.inputs for net in netlist.ports[port]}
     tied = {}
-    for name, about in names.items():
-        if level := supply_level(name.rpartition(".")[2]):
-            tied |= {net: level for net in about["bits"] if isinstance(net, int) and net not in driven}
+    for name, net in netlist.names.items():
+        if (level := supply_level(name.rpartition(".")[2])) and isinstance(net, int) and net not in driven:
+            tied[net] = level
 
     def tie(pins: Mapping[str, list[Net]]) -> dict[str, list[Net]]:
         return {pin: [tied.get(net, net) for net in nets] for pin, nets in pins.items()}

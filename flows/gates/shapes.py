@@ -6,7 +6,7 @@ from ...rtl import netlist
 from ...sim.bench.chip import Chip
 from ...sim.bench.circuit import Circuit
 from ..verilog import tinytapeout
-from ..verilog.export import CLOCK_PERIOD_NS
+from ..verilog.constraints import CLOCK_PERIOD_NS
 from ..verilog.top import Top, top_of
 
 RTL = "nickeltwin_rtl"

@@ -11,7 +11,8 @@ from ...base.errors import InputError, ToolError
 from ...base.files import PathLike, read_bytes
 from ...sim.bench.chip import Chip
 from ...sim.bench.circuit import Application
-from ..verilog.export import constraints, header
+from ..verilog.constraints import constraints
+from ..verilog.export import header
 from ..verilog.top import top_of
 
 LIBRARY, NETLIST = "cells.lib", "netlist.v"

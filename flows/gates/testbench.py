@@ -1,6 +1,7 @@
 """A chip's cocotb bench: its analog section around the Verilog under test, and the tests that run there."""
 
 import json
+import re
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -16,13 +17,14 @@ from ...rtl.twin import Twin
 from ...sim.bench.chip import Chip
 from ...sim.chips import get_specification
 from ...sim.engines.harness import WORD_BITS
+from ..verilog.constraints import ripple_stages
 from ..verilog.package import rendered
 from ..verilog.rtlil import through_yosys, to_rtlil
 from .delays import Delays
 from .netlists import Netlist
 from .shapes import RTL, Shape
 from .simulators import Verdict, run_cocotb
-from .structure import TOP, structural
+from .structure import TOP, net_name, structural
 
 WALK = "The Tiny Tapeout project's walk through the inputs"
 UPSETS = "Random upsets of the inputs"
@@ -39,6 +41,7 @@ class Plan:
     tests: list[str]
     outputs: dict[str, int]
     places: dict[str, tuple[str, int]]
+    stages: list[tuple[str, str]]
     period_ps: int
     settles: bool
     clocks_a_tick: int
@@ -73,9 +76,32 @@ def _world(chip: Chip) -> tuple[str, int]:
     return through_yosys(to_rtlil(m, "world", ports)), len(pins)
 
 
-def tests_for(chip: Chip, shape: Shape) -> list[str]:
-    """The data-sheet checks need a tick on every clock. Behind a wrapper's divider they would take days."""
-    checks = [check.name for check in get_specification(chip.name).checks() if check.bench]
+def charging_clocks(tick_hz: float) -> int:
+    """How long `CHARGE` runs: 20 minutes, or at the most 2^20 clocks, which are one sample period of the MC33340."""
+    return min(1 << 20, round(20 * 60 * tick_hz))
+
+
+def ripple_nets(chip: Chip, gates: Netlist | None) -> list[tuple[str, str]]:
+    """Each stage of a ripple timer, in the RTL and in the gates. None, unless the netlist has kept all their names."""
+    if not chip.ripples or gates is None:
+        return []
+    driven = {net for cell in gates.cells for pin in gates.driven(cell) for net in cell.pins[pin]}
+    found = []
+    for path in ripple_stages(chip):
+        nets = {net for name, net in gates.names.items() if re.search(rf"[./_]{path[-1]}$", name)} & driven
+        if len(nets) != 1:
+            return []
+        found.append((".".join(path), net_name(nets.pop())))
+    return found
+
+
+def tests_for(chip: Chip, shape: Shape, gates: Netlist | None, simulator: str) -> list[str]:
+    """The data-sheet checks need a tick on every clock: behind a wrapper's divider they would take days.
+
+    A ripple timer's own need its stages' nets, and Icarus to force them.
+    """
+    ripples = simulator == "icarus" and bool(ripple_nets(chip, gates))
+    checks = [each.name for each in get_specification(chip.name).checks() if each.bench or (each.ripple and ripples)]
     return [*checks * (shape.clocks_a_tick == 1), *[WALK] * shape.is_wrapper, UPSETS]
 
 
@@ -111,10 +137,9 @@ def run_bench(
     for name, text in sources.items():
         (folder / name).write_text(text, encoding="utf-8")
 
-    names = list(tests or tests_for(chip, shape))
-    plan = Plan(
-        chip.name, names, shape.outputs, shape.places, 10 * round(100 * shape.period_ns), settles, shape.clocks_a_tick
-    )
+    names, period_ps = list(tests or tests_for(chip, shape, gates, simulator)), 10 * round(100 * shape.period_ns)
+    timing = (period_ps, settles, shape.clocks_a_tick)
+    plan = Plan(chip.name, names, shape.outputs, shape.places, ripple_nets(chip, gates), *timing)
     (folder / MEASURED).write_text("{}")
     env = {"NICKELTWIN_PLAN": json.dumps(asdict(plan))}
     module = f"{__package__}.cocotb_tests"

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...base import tools
 from ...base.errors import InputError, ToolError
 from ...base.files import PathLike
-from ..verilog.export import DRIVE_KOHMS, LOAD_PF
+from ..verilog.constraints import DRIVE_KOHMS, LOAD_PF
 from .netlists import Netlist
 from .structure import TOP, cells_only
 from .synthesis import NETLIST, read_library

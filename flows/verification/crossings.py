@@ -5,16 +5,22 @@ No simulation or two-state proof can see metastability, so these look at the fli
 
 import json
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ...base.tools import yosys
 from ...sim.bench.chip import Chip
+from ..gates.netlists import some_of
+from ..verilog.constraints import ripple_stages
 from .solver import Proof
 
 RELEASE = "Every register is on clk's rising edge and reset asynchronously, and the release passes two flip-flops"
 NO_INITIAL = "No register has an initial value"
+RELEASE_BESIDE_RIPPLE = RELEASE.replace("Every register", "Every register but the ripple stages")
+STAGES = "Each ripple stage toggles on the fall of the one before, or of the switch, and one register clears them all"
+TAPS = "Whatever reads a ripple stage, but for the next one's clock, passes two flip-flops on clk"
 INPUTS = "Each asynchronous input passes two flip-flops before any logic"
 
 Bit = int | str
@@ -23,10 +29,14 @@ Bit = int | str
 
 @dataclass(frozen=True)
 class _FlipFlop:
-    """``reset`` is the net behind any inverters, and the level on it that resets."""
+    """``clocked`` is by clk's rising edge, and ``falls_with`` the net on whose falling edge it is clocked instead.
+
+    ``reset`` is the net behind any inverters, and the level on it that resets.
+    """
 
     name: str
     clocked: bool
+    falls_with: Bit | None
     d: Bit
     q: Bit
     reset: tuple[Bit, int] | None
@@ -39,10 +49,17 @@ class _Netlist:
         names = {bit: name for name, bits in nets for bit in bits}
         self.initialised = [name for name, net in module["netnames"].items() if "init" in net["attributes"]]
         cells = list(module["cells"].values())
-        inverted = {c["connections"]["Y"][0]: c["connections"]["A"][0] for c in cells if c["type"] == "$_NOT_"}
+        self.inverted = inverted = {
+            c["connections"]["Y"][0]: c["connections"]["A"][0] for c in cells if c["type"] == "$_NOT_"
+        }
         self.flip_flops: list[_FlipFlop] = []
         self.readers: dict[Bit, list[_FlipFlop | None]] = defaultdict(list)
         """The flip-flops whose D input a net is, and a `None` for each of its other loads."""
+        self.sources: dict[Bit, list[Bit]] = {}
+        """The inputs of the gate that drives a net."""
+        self.outputs = [
+            bit for port in module["ports"].values() if port["direction"] == "output" for bit in port["bits"]
+        ]
         for cell in cells:
             pins = {pin: bits[0] for pin, bits in cell["connections"].items()}
             flip_flop = None
@@ -53,13 +70,24 @@ class _Netlist:
                     while reset[0] in inverted:
                         reset = (inverted[reset[0]], 1 - reset[1])
                 clocked = kind.startswith("$_DFF_P") and pins["C"] == self.ports["clk"]
-                flip_flop = _FlipFlop(names.get(pins["Q"], "a register"), clocked, pins["D"], pins["Q"], reset)
-                self.flip_flops.append(flip_flop)
+                falls_with = pins["C"] if kind.startswith("$_DFF_N") else None
+                name = names.get(pins["Q"], "a register")
+                self.flip_flops.append(flip_flop := _FlipFlop(name, clocked, falls_with, pins["D"], pins["Q"], reset))
+            elif "Y" in pins:
+                self.sources[pins["Y"]] = [bit for pin, bit in pins.items() if pin != "Y"]
             for pin in pins.keys() - {"Q", "Y"}:
                 self.readers[pins[pin]].append(flip_flop if pin == "D" else None)
-        for port in module["ports"].values():
-            for bit in port["bits"] if port["direction"] == "output" else ():
-                self.readers[bit].append(None)
+        for bit in self.outputs:
+            self.readers[bit].append(None)
+
+    def behind(self, net: Bit) -> set[Bit]:
+        """The registers and ports from which logic alone leads to a net."""
+        seen, waiting = set[Bit](), [net]
+        while waiting:
+            if (net := waiting.pop()) not in seen:
+                seen.add(net)
+                waiting += self.sources.get(net, [])
+        return seen - self.sources.keys()
 
     def only_flip_flop_on(self, net: Bit) -> _FlipFlop | None:
         (reader, *others) = self.readers[net] or [None]
@@ -73,22 +101,68 @@ def check_crossings(chip: Chip, folder: Path) -> list[Proof]:
     netlist = _Netlist(json.loads((folder / "crossings.json").read_text())["modules"][chip.name])
     inputs = [port.name for port in chip.ports if port.role.asynchronous]
 
+    stages = [each for each in netlist.flip_flops if chip.ripples and each.falls_with is not None]
     unsafe = []
     for name in inputs:
         first = netlist.only_flip_flop_on(netlist.ports[name])
         unsafe += [] if first and netlist.only_flip_flop_on(first.q) else [name]
-    flaws = (
-        _release_flaw(netlist),
-        *(f"not so for {', '.join(names)}" if names else None for names in (unsafe, netlist.initialised)),
-    )
-    counts = (f"{len(netlist.flip_flops)} flip-flops", f"{len(inputs)} inputs", f"{len(netlist.flip_flops)} flip-flops")
-    return [
-        Proof(name, not flaw, not flaw, flaw or f"traced for {count}")
-        for name, flaw, count in zip((RELEASE, INPUTS, NO_INITIAL), flaws, counts, strict=True)
+
+    def traced(name: str, flaw: str | None, count: str) -> Proof:
+        return Proof(name, not flaw, not flaw, flaw or f"traced for {count}")
+
+    release, others = RELEASE_BESIDE_RIPPLE if chip.ripples else RELEASE, len(netlist.flip_flops) - len(stages)
+    found = [
+        traced(release, _release_flaw(netlist, stages), f"{others} flip-flops"),
+        traced(INPUTS, _not_so(unsafe), f"{len(inputs)} inputs"),
+        traced(NO_INITIAL, _not_so(netlist.initialised), f"{len(netlist.flip_flops)} flip-flops"),
     ]
+    if chip.ripples:
+        missing = len(ripple_stages(chip)) - 1 - len(stages)
+        found.append(
+            traced(
+                STAGES, f"{missing} do nothing" if missing else _stage_flaw(netlist, stages), f"{len(stages)} stages"
+            )
+        )
+        found.append(traced(TAPS, _tap_flaw(netlist, stages), f"{len(stages)} stages"))
+    return found
 
 
-def _release_flaw(netlist: _Netlist) -> str | None:
+def _not_so(names: Sequence[str]) -> str | None:
+    return f"not so for {some_of(sorted(names))}" if names else None
+
+
+def _stage_flaw(netlist: _Netlist, stages: list[_FlipFlop]) -> str | None:
+    clearing = {
+        (each.q, 1) for each in netlist.flip_flops if each.clocked and stages and stages[0].reset == (each.q, 1)
+    }
+    astray = [each.name for each in stages if netlist.inverted.get(each.d) != each.q or each.reset not in clearing]
+    waiting, last = list(stages), {each.q for each in netlist.flip_flops if each.clocked}
+    ripple = {each.q for each in stages}
+    while waiting and not astray:  # One chain, with no branch.
+        following = [each for each in waiting if _clocked_by(netlist, each, ripple) & last]
+        if len(following) != 1:
+            astray = [each.name for each in following or waiting]
+        else:
+            waiting.remove(following[0])
+            last = {following[0].q}
+    return _not_so(astray)
+
+
+def _clocked_by(netlist: _Netlist, stage: _FlipFlop, ripple: set[Bit]) -> set[Bit]:
+    """Through the switch, that is the ripple stage behind it."""
+    behind = netlist.behind(stage.falls_with or "x")
+    return behind if behind == {stage.falls_with} else behind & ripple
+
+
+def _tap_flaw(netlist: _Netlist, stages: list[_FlipFlop]) -> str | None:
+    ripple = {each.q for each in stages}
+    readers = [each for each in netlist.flip_flops if each not in stages and netlist.behind(each.d) & ripple]
+    astray = [each.name for each in readers if not netlist.only_flip_flop_on(each.q)]
+    astray += ["an output" for net in netlist.outputs if netlist.behind(net) & ripple]
+    return _not_so(list(astray))
+
+
+def _release_flaw(netlist: _Netlist, stages: list[_FlipFlop]) -> str | None:
     direct = [each for each in netlist.flip_flops if each.reset == (netlist.ports["rst_n"], 0)]
     first = next((each for each in direct if each.d in ("0", "1")), None)
     second = first and netlist.only_flip_flop_on(first.q)
@@ -96,6 +170,8 @@ def _release_flaw(netlist: _Netlist) -> str | None:
         return f"rst_n resets {len(direct)} flip-flops itself, which are not a chain of two"
     released = (second.q, 1 - int(first.d))
     astray = {
-        each.name for each in netlist.flip_flops if each not in direct and not (each.clocked and each.reset == released)
+        each.name
+        for each in netlist.flip_flops
+        if each not in (*direct, *stages) and not (each.clocked and each.reset == released)
     }
-    return f"not so for {', '.join(sorted(astray)[:3])}" if astray else None
+    return _not_so(list(astray))

@@ -32,7 +32,10 @@ def prove_export(chip: Chip, target: str, folder: Path) -> Proof:
 
 def _compare(name: str, source: Top, handed: Path, stem: str, cells: str = "", *, from_reset: bool) -> Proof:
     """Comparing the registers as well as the outputs makes the claim inductive in one step."""
-    registers = [".".join((*path, register.name)) for path, register in netlist.registers(source.fragment)]
+    rippling = netlist.ripple_registers(source.fragment)
+    registers = [".".join((*path, each.name)) for path, each in (*netlist.registers(source.fragment), *rippling)]
+    # With several clocks, each becomes logic that a faster one samples, so that the clocks are compared too.
+    clocking, steps = ("clk2fflogic", 12) if rippling else ("async2sync", 6)
     kept = " ".join(f"w:{each}" for each in (*registers, "released_meta", "released"))
     folder, text = handed.parent, handed.read_text(encoding="utf-8")
     synchronising = (name for name in registers if name.endswith(("_meta", "_sync")))
@@ -46,9 +49,9 @@ def _compare(name: str, source: Top, handed: Path, stem: str, cells: str = "", *
         {cells}
         read_verilog {handed.name}; {prepare}; splitnets; rename -top gate; design -stash gate
         design -copy-from gold gold; design -copy-from gate gate; expose -shared gold gate
-        async2sync; opt_expr; opt_clean; miter -equiv -flatten -make_outputs gold gate miter; hierarchy -top miter
+        {clocking}; opt_expr; opt_clean; miter -equiv -flatten -make_outputs gold gate miter; hierarchy -top miter
         log @proof; sat -tempinduct -maxsteps 3 {start} -prove trigger 0 -show-ports -dump_vcd {stem}.vcd
-        log @cover; sat -seq 6 {start} -set-at 6 gate_{an_input} 1
+        log @cover; sat -seq {steps} {start} -set-at {steps} gate_{an_input} 1
     """
     logs = sections(yosys(script, folder))
     witness = "both leave their reset state" if "model found:" in logs["cover"] else None

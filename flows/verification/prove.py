@@ -19,14 +19,12 @@ from ...sim.chips import get_chip, get_specification
 from ...sim.verify.properties import common_claims
 from ..fpga.fitting import board_name
 from ..gates.synthesis import map_to_gates
-from ..verilog.export import TARGETS
+from ..verilog.export import targets_of
 from .board_safety import prove_board
 from .crossings import check_crossings
 from .equivalence import prove_equivalence, prove_export
 from .reset import prove_reset
 from .solver import Proof, solve
-
-CLOCKING = 4
 
 
 @dataclass(frozen=True)
@@ -37,31 +35,45 @@ class Proofs:
 
 
 def prove(
-    chip: str, *, liberty: PathLike | None = None, board: str | None = None, output: PathLike | None = None
+    chip: str,
+    *,
+    liberty: PathLike | None = None,
+    board: str | None = None,
+    timer: str = "synchronous",
+    output: PathLike | None = None,
 ) -> Proofs:
     """Proves each claim, under the premises in its name, for all time. Counterexamples go to ``output``.
 
     With a ``board``, the claims are those of that board's design around the core, with each front end.
     """
-    described, board = get_chip(chip), None if board is None else board_name(board)
+    described, board = get_chip(chip).with_timer(timer), None if board is None else board_name(board)
     if board and liberty is not None:
         raise InputError("a board's design is proved as RTL, with no cell library: leave out --liberty or --board")
-    name = f"{described.name}-{board}" if board else described.name
+    if board and described.ripples:
+        raise InputError("an FPGA's timer is always synchronous: leave out --timer or --board")
+    name = f"{described.name}-{board}" if board else described.name + "-ripple" * described.ripples
     folder = Path("build", "prove", name) if output is None else Path(output)
     with new_files(folder) as draft, tempfile.TemporaryDirectory() as scratch:
         work = Path(scratch)
         if not board:
             map_to_gates(described, liberty, work)
-        found = prove_board(described, board, work) if board else prove_all(described, work)
+        found = (
+            prove_board(described, board, work)
+            if board
+            else [*prove_clocking(described, work), *prove_logic(described, work)]
+        )
         proofs = keep_counterexamples(found, draft, folder)
     return Proofs(described.name, all(proof.passed for proof in proofs), proofs)
 
 
-def prove_all(chip: Chip, folder: Path) -> list[Proof]:
-    """``folder`` has the export and its gate netlist. The first `CLOCKING` are about clocks and resets."""
-    exported = [prove_reset(chip, folder), *check_crossings(chip, folder)]
-    same = [*(prove_export(chip, target, folder) for target in TARGETS), prove_equivalence(chip, folder)]
-    return [*exported, *prove_claims(chip, folder), *same]
+def prove_clocking(chip: Chip, folder: Path) -> list[Proof]:
+    """``folder`` has the export and its gate netlist."""
+    return [prove_reset(chip, folder), *check_crossings(chip, folder)]
+
+
+def prove_logic(chip: Chip, folder: Path) -> list[Proof]:
+    same = [*(prove_export(chip, target, folder) for target in targets_of(chip)), prove_equivalence(chip, folder)]
+    return [*prove_claims(chip, folder), *same]
 
 
 def keep_counterexamples(proofs: Sequence[Proof], draft: Path, final: Path) -> list[Proof]:
@@ -78,7 +90,8 @@ def prove_claims(chip: Chip, folder: Path, *, simulate_witnesses: bool = True) -
     m.domains += domain
     core = chip.core()
     m.submodules.core = inner = Fragment.get(core, None)
-    claims = [*get_specification(chip.name).claims(m, core), *common_claims(m, core, inner, domain.rst)]
+    claims = list(get_specification(chip.name).claims(m, core))
+    claims += [] if chip.ripples else common_claims(m, core, inner, domain.rst)  # They take one clock for granted.
 
     ports = [domain.clk, domain.rst, *(Value.cast(getattr(core, port.name)) for port in core.ports)]
     return solve(m, ports, claims, folder, _simulated_witnesses(chip) if simulate_witnesses else {})

@@ -9,7 +9,10 @@ from typing import Any
 
 from ...base.errors import MissingTool
 from ...sim.bench.chip import Chip
-from ..verilog.export import CLOCK_PERIOD_NS
+from ...sim.chips import get_chip
+from ..gates.gatesim import SKIPPED, UNCHECKED
+from ..gates.power import SLEW_S
+from ..verilog.constraints import CLOCK_PERIOD_NS
 from .cycle import draw_cycle
 from .diagrams import draw_diagram
 from .states import diagram
@@ -21,10 +24,14 @@ def render(chip: Chip, folder: Path, found: dict[str, Any]) -> str:
 
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters["figure"] = lambda value: f"{value:.6g}" if isinstance(value, float) else value
+    plain = get_chip(chip.name)  # The sample cycle and the states are the same with either timer.
     return environment.from_string(Path(__file__).with_name("report.html.jinja").read_text()).render(
         chip=chip,
-        theory=_theory(chip),
-        cycle=base64.b64encode(draw_cycle(chip)).decode(),
+        theory=_theory(plain),
+        cycle=base64.b64encode(draw_cycle(plain)).decode(),
+        slew_ns=1e9 * SLEW_S,
+        skipped=SKIPPED,
+        unchecked=UNCHECKED,
         period_ns=CLOCK_PERIOD_NS,
         waivers=(folder / f"{chip.name}.vlt").read_text(),
         constraints=(folder / f"{chip.name}.sdc").read_text(),

@@ -5,7 +5,7 @@ from pathlib import Path
 from ...base.tools import sections, yosys
 from ...sim.bench.chip import Chip
 from ...sim.chips import get_specification
-from .solver import Proof, verdict
+from .solver import FREE_RIPPLE_STAGES, Proof, verdict
 
 _CLOCKS_AFTER = 5  # Two for the release, two for the inputs' synchronisers and one for the output's register.
 _OBSERVERS_OFF = {"charging": 0, "phase": 0, "stop_reason": 0}
@@ -16,7 +16,8 @@ def prove_reset(chip: Chip, folder: Path) -> Proof:
     off = {**get_specification(chip.name).off, **_OBSERVERS_OFF}
     claimed = " ".join(f"-prove {port} {level}" for port, level in off.items())
     script = f"""
-        read_verilog {chip.name}.v; hierarchy -top {chip.name}; proc -norom; flatten; async2sync; opt_expr; opt_clean
+        read_verilog {chip.name}.v; hierarchy -top {chip.name}; proc -norom; flatten
+        {FREE_RIPPLE_STAGES}; async2sync; opt_expr; opt_clean
         log @proof; sat -seq {1 + _CLOCKS_AFTER} -set-at 1 rst_n 0 {claimed} -show-ports -dump_vcd reset.vcd
         log @cover; sat -seq 1 -set rst_n 1 -set charging 1
     """

@@ -19,16 +19,20 @@ from ...sim.chips import get_chip
 from ...sim.jobs.check import check
 from ...sim.verify.measurements import tally_in_words
 from ..gates.coverage import COVERAGE, read_coverage
-from ..gates.gatesim import cell_library
-from ..gates.netlists import read_netlist
+from ..gates.delays import match
+from ..gates.gatesim import mapped_gates
+from ..gates.power import Power
+from ..gates.sdf import parse_sdf
 from ..gates.shapes import core_shape
 from ..gates.simulators import ICARUS_CURE, Verdict
-from ..gates.synthesis import NETLIST, map_to_gates, read_library
+from ..gates.synthesis import NETLIST, read_library
 from ..gates.testbench import RTL_SOURCE, run_bench, tests_for
-from ..gates.timing import STA_CURE, Paths, analyse, find_sta
+from ..gates.timing import SDF, STA_CURE, Paths, analyse, estimate_delays, find_sta
 from ..gates.verilator import lint
-from ..verilog.export import CLOCK_PERIOD_NS, export
-from .prove import CLOCKING, keep_counterexamples, prove_all
+from ..verilog.constraints import CLOCK_PERIOD_NS
+from ..verilog.export import export
+from .costs import TimerCost, measure_costs
+from .prove import keep_counterexamples, prove_clocking, prove_logic
 from .report import render
 
 T = TypeVar("T")
@@ -48,7 +52,8 @@ class Item:
 class Review:
     """``passed`` means that nothing failed; see ``checklist`` for what was not run. A figure not measured is `None`.
 
-    ``setup_slack_ns`` is the worst in ``timing``, which has each kind of path at each corner.
+    ``setup_slack_ns`` is the worst in ``timing``, which has each kind of path at each corner. ``power`` has the
+    parts and the premises of ``power_uw``. ``timers`` compares the two of a chip that has two.
     """
 
     chip: str
@@ -62,47 +67,46 @@ class Review:
     setup_slack_ns: float | None
     checklist: list[Item]
     timing: list[Paths] = field(default_factory=list)
+    power_uw: float | None = None
+    power: Power | None = None
+    timer: str = "synchronous"
+    timers: list[TimerCost] = field(default_factory=list)
 
 
 def review(
     chip: str,
     *,
     liberty: PathLike | Sequence[PathLike] | None = None,
+    timer: str = "synchronous",
     output: PathLike | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Review:
     """Writes `index.html`, the ASIC export and the netlist, by default under `build/review`.
 
-    Of several ``liberty`` files, the core is mapped with the first, and timed with each.
+    Of several ``liberty`` files, the core is mapped with the first, which gives its power too, and timed with each.
     """
-    described = get_chip(chip)
+    described = get_chip(chip).with_timer(timer)
     corners = [] if liberty is None else [liberty] if isinstance(liberty, str | os.PathLike) else list(liberty)
     for corner in corners[1:]:
         read_library(corner)
-    folder = Path("build", "review", described.name) if output is None else Path(output)
-    library = corners[0] if corners else None
-    report = progress or (lambda done: None)
+    folder = Path("build", "review", described.name + "-ripple" * described.ripples) if output is None else Path(output)
+    library, report = corners[0] if corners else None, progress or (lambda done: None)
     with new_files(folder) as draft, tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(1) as beside:
-        work, rtl_work = Path(scratch), Path(scratch, "rtl")
-        mapped = map_to_gates(described, library, work)
-        timing = _timing(described, work, corners)
-        export(described.name, target="asic", output=draft)
-        source = f"{described.name}.v"
-        shutil.copy(work / NETLIST, draft)
+        work, rtl_work, source = Path(scratch), Path(scratch, "rtl"), f"{described.name}.v"
         rtl_work.mkdir()
-        shape = core_shape(described)
-        gates = read_netlist((work / NETLIST).read_text(), NETLIST, [described.name], cell_library(library))
-        simulator = "icarus" if shutil.which("iverilog") else "verilator"
-        gate_run = beside.submit(_attempt, lambda: run_bench(described, shape, gates, work, simulator))
+        (mapped, gates), shape = mapped_gates(described, library, work), core_shape(described)
+        timing = _timing(described, work, corners)
+        export(described.name, target="asic", timer=timer, output=draft)
+        shutil.copy(work / NETLIST, draft)
+        simulator, delays = "icarus" if shutil.which("iverilog") else "verilator", None
+        if described.ripples and simulator == "icarus" and not isinstance(timing, str):
+            delays = match(parse_sdf(estimate_delays(gates, corners[-1], work), SDF), gates)
+        gate_run = beside.submit(_attempt, lambda: run_bench(described, shape, gates, work, simulator, delays=delays))
         report(0.1)
 
-        found: dict[str, Any] = {
-            "mapped": mapped,
-            "source": shape.rtl.splitlines(),
-            "bench": tests_for(described, shape),
-            "simulator": simulator,
-            "conformance": check(described.name),
-        }
+        found: dict[str, Any] = {"mapped": mapped, "simulator": simulator, "timing": timing}
+        found |= {"source": shape.rtl.splitlines(), "bench": tests_for(described, shape, gates, simulator)}
+        found |= {"delays_of": delays and Path(corners[-1]).name, "conformance": check(described.name)}
         found["lint"] = _attempt(lambda: lint(draft, described.name, [f"{described.name}.vlt", source]))
         found["waived"] = (draft / f"{described.name}.vlt").read_text().count("lint_off")
         report(0.2)
@@ -110,15 +114,18 @@ def review(
         found["coverage"] = found["rtl_bench"]
         if not isinstance(found["rtl_bench"], str):
             found["coverage"] = read_coverage(rtl_work / "coverage.dat", RTL_SOURCE)
-        report(0.5)
-        found["proofs"] = keep_counterexamples(prove_all(described, work), draft, Path())
-        found |= {"clocking": found["proofs"][:CLOCKING], "timing": timing}
-        report(0.7)
+        report(0.4)
+        found["clocking"] = keep_counterexamples(prove_clocking(described, work), draft, Path())
+        found["proofs"] = found["clocking"] + keep_counterexamples(prove_logic(described, work), draft, Path())
+        report(0.6)
+        found["power"], found["timers"] = measure_costs(described, library, work)
+        report(0.8)
         found["gate_bench"] = gate_run.result()
 
-        checklist = _checklist(found)
+        checklist = _checklist(described, found)
         found |= {"checklist": checklist, "versions": _versions(work)}
         (draft / "index.html").write_text(render(described, draft, found), encoding="utf-8")
+    power = None if isinstance(found["power"], str) else found["power"]
     return Review(
         chip=described.name,
         report=str(folder / "index.html"),
@@ -131,6 +138,10 @@ def review(
         setup_slack_ns=None if isinstance(timing, str) else min(paths.setup_slack_ns for paths in timing),
         checklist=checklist,
         timing=[] if isinstance(timing, str) else timing,
+        power_uw=power and power.total_uw,
+        power=power,
+        timer=timer,
+        timers=found["timers"],
     )
 
 
@@ -157,7 +168,7 @@ def _slacks(timing: Sequence[Paths]) -> tuple[bool, str]:
     return min(inside, at_ports) >= 0, f"{slacks}, in {CLOCK_PERIOD_NS:g} ns, at {corners} corner{'s' * (corners > 1)}"
 
 
-def _checklist(found: dict[str, Any]) -> list[Item]:
+def _checklist(chip: Chip, found: dict[str, Any]) -> list[Item]:
     def item(name: str, result: Any, judge: Callable[[Any], tuple[bool, str]]) -> Item:
         if isinstance(result, str):
             return Item(name, "not run", result)
@@ -171,7 +182,8 @@ def _checklist(found: dict[str, Any]) -> list[Item]:
     four_state = found["gate_bench"] if found["simulator"] == "icarus" else ICARUS_CURE
     return [
         item(
-            "Conforms to the data sheet, but for its known deviations",
+            ("With the synchronous timer, conforms" if chip.ripples else "Conforms")
+            + " to the data sheet, but for its known deviations",
             found["conformance"],
             lambda conformance: (conformance.passed, tally_in_words(conformance.checks)),
         ),

@@ -11,6 +11,8 @@ from ...base.tools import sections, yosys
 from ...sim.verify.properties import Claim
 from ..verilog.rtlil import to_rtlil
 
+FREE_RIPPLE_STAGES = "cutpoint t:$adff r:CLK_POLARITY<1 %i"
+"""`sat` knows only one clock. So a register on another may take any value at any time, which proves more."""
 _MOST_STEPS = 8  # How far back induction may look. It does not bound the proof: the claims then hold for all time.
 
 
@@ -56,7 +58,8 @@ def solve(
     (folder / "claims.il").write_text(to_rtlil(m, "claims", ports))
     # What a memory holds is left free, which is quicker, and proves more.
     # No pass here may use a register's initial value, or the claims about any state would see only some.
-    script = ["read_rtlil claims.il; proc -norom; flatten; cutpoint t:$memrd*; opt_expr; opt_clean", *from_reset]
+    script = ["read_rtlil claims.il; proc -norom; flatten; cutpoint t:$memrd*", FREE_RIPPLE_STAGES]
+    script += ["opt_expr; opt_clean", *from_reset]
     logs = sections(yosys("\n".join([*script, "setattr -unset init", *from_anywhere]), folder))
 
     proofs = []

@@ -37,6 +37,12 @@ def test_the_review_on_a_foundry_library_passes_within_its_area(chip, sg13g2, ne
     assert [item["status"] for item in found["checklist"]] == ["pass"] * 8 + ["not run"] * 2
     assert found["area_um2"] <= MOST_UM2[chip]
     assert found["line_coverage_percent"] >= 90
+    power = found["power"]  # The library gives its flip-flop 0.5 nW of leakage, and 31 + 4 fJ for each clock.
+    flip_flops = Path("the review/netlist.v").read_text().count("sg13g2_dfrbpq_1")
+    assert (
+        34e-9 < power["clocks_uw"] / power["clock_hz"] / flip_flops < 36e-9 and power["leakage_uw"] > 5e-4 * flip_flops
+    )
+    assert found["power_uw"] > power["clocks_uw"] + power["leakage_uw"]
     print([(row["corner"][15:19], row["kind"], row["setup_slack_ns"], row["hold_slack_ns"]) for row in found["timing"]])
     typical, fast, slow = (row["setup_slack_ns"] for row in found["timing"] if row["kind"] == "register to register")
     assert 25 > fast > typical > slow >= found["setup_slack_ns"] > 0
