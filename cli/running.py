@@ -100,6 +100,8 @@ def simulate(
         str | None, Option(metavar="BOARD", help="Run that FPGA board's design, with an ADS1115 and its circuit.")
     ] = None,
     guard_min: o.GuardMin = None,
+    gates: Annotated[bool, Option("--gates", help="Run the core as a gate netlist, and hold it to the RTL.")] = False,
+    liberty: o.Liberty = None,
     settings: o.Set = None,
     engine: o.Engine = "auto",
     every_cycle: o.EveryCycle = False,
@@ -113,18 +115,28 @@ def simulate(
 
     By default, four empty AA NiMH cells of 2000 mAh at 1C, until five minutes after the chip comes to rest.
     """
+    if gates and board is not None:
+        raise InputError("a board's design runs as RTL: leave out --gates or --board")
+    if liberty is not None and not gates:
+        raise InputError("only gates have a cell library: add --gates, or leave --liberty out")
     if board is not None:
         from ..flows import simulate_board
 
         job = partial(simulate_board, board=board, guard_min=guard_min)
     elif guard_min is not None:
         raise InputError("only a board has a guard: add --board BOARD, or leave --guard-min out")
+    elif gates:
+        from ..flows import simulate_gates
+
+        job = partial(simulate_gates, liberty=liberty)
     else:
         from ..sim import simulate as job
 
     job = partial(job, chemistry=chemistry, cells=cells, capacity=capacity, rate=rate, soc=soc, ambient=ambient)
     job = partial(job, noise=noise, seed=seed, duration=duration, supply=supply, battery=battery, scenario=scenario)
-    _Shared(settings, engine, every_cycle, plot, csv, vcd, vcd_window, as_json).run(chip, job, [battery, scenario])
+    _Shared(settings, engine, every_cycle, plot, csv, vcd, vcd_window, as_json).run(
+        chip, job, [battery, scenario, liberty]
+    )
 
 
 def replay(

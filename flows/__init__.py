@@ -4,9 +4,20 @@ from .bench.simulate import simulate_board
 from .charger.design import design_board
 from .fpga.build import build
 from .fpga.monitor import monitor
+from .gates.charge import simulate_gates
 from .gates.gatesim import gatesim
 from .verification.prove import prove
 from .verification.review import review
 from .verilog.export import export
 
-__all__ = ["build", "design_board", "export", "gatesim", "monitor", "prove", "review", "simulate_board"]
+__all__ = [
+    "build",
+    "design_board",
+    "export",
+    "gatesim",
+    "monitor",
+    "prove",
+    "review",
+    "simulate_board",
+    "simulate_gates",
+]

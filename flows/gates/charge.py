@@ -1,0 +1,168 @@
+"""`simulate --gates`: a whole charge with the mapped netlist in the place of the core."""
+
+import tempfile
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from amaranth.hdl import Cat, ClockSignal, Fragment, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+
+from ...base import tools
+from ...base.cache import cached
+from ...base.errors import InputError, MissingTool, ToolError
+from ...base.files import PathLike
+from ...rtl import netlist
+from ...rtl.blocks.timer import Timer
+from ...rtl.reset import RELEASE_CLOCKS
+from ...rtl.twin import Twin
+from ...sim import engines
+from ...sim.battery import Battery
+from ...sim.bench.chip import Chip
+from ...sim.bench.options import Options
+from ...sim.bench.results import Result
+from ...sim.bench.settings import Settings
+from ...sim.chips import get_chip
+from ...sim.engines import Design
+from ...sim.jobs.simulate import run_scenario, scenario_of
+from .gatesim import mapped_gates
+from .netlists import Net, Netlist
+from .structure import TOP, structural
+
+_MOST_STEPPED_HZ = 50_000  # A faster oscillator makes a charge billions of clocks long.
+HANDED = (
+    "Across idle stretches the timers' flip-flops were set from the RTL's. Every other clock was stepped on the "
+    "gates, each conversion among them. --every-cycle steps them all."
+)
+
+
+def simulate_gates(
+    chip: str,
+    *,
+    liberty: PathLike | None = None,
+    chemistry: str | None = None,
+    cells: int | None = None,
+    capacity: float | None = None,
+    rate: float | None = None,
+    soc: float | None = None,
+    ambient: float | None = None,
+    noise: float | None = None,
+    seed: int | None = None,
+    duration: float | None = None,
+    supply: float | None = None,
+    battery: Battery | PathLike | None = None,
+    scenario: PathLike | None = None,
+    settings: Settings | None = None,
+    options: Options | None = None,
+) -> Result:
+    """`sim.simulate`, on the core mapped to generic gates or to a Liberty file's, with no delays.
+
+    The RTL runs the same charge, and it is an error if any change of phase or the stop comes on another clock.
+    """
+    described, options = get_chip(chip), options or Options()
+    case = scenario_of(scenario, battery, chemistry, cells, capacity, rate, soc, ambient, noise, seed, duration, supply)
+    if engines.choose(options.engine) == "python":
+        if options.engine == "python":
+            raise InputError("the Python engine cannot run gates: leave out --engine")
+        raise MissingTool("--gates needs a C++ compiler: install g++ or clang++, or set CXX")
+    if options.vcd_window:
+        raise InputError("a VCD window shows the RTL's registers: leave out --vcd-window or --gates")
+    wanted = run_scenario(described, case, settings or {})
+    with tempfile.TemporaryDirectory() as scratch:
+        mapped, gates = mapped_gates(described, liberty, Path(scratch))
+    hands_over = described.ports[0].hz > _MOST_STEPPED_HZ and not options.every_cycle
+    options = replace(options, every_cycle=not hands_over)
+    result = run_scenario(gate_chip(described, gates, hands_over=hands_over), case, settings or {}, options)
+    if (result.stop, result.phases) != (wanted.stop, wanted.phases):
+        raise ToolError(f"the gates part from the RTL: {_parting(result, wanted)}. `prove` can show where")
+    told = f"On {len(gates.cells)} cells of {mapped.library}, every change of phase came on the RTL's clock."
+    result.notes.append(f"{told} {HANDED if hands_over else 'Every clock was stepped.'}")
+    return result
+
+
+def _parting(result: Result, wanted: Result) -> str:
+    def told(run: Result) -> list[str]:
+        stop = f"{run.stop.reason} as the reason" if run.stop else "no stop"
+        return [*(f"{start.phase} at {start.start_s:.6f} s" for start in run.phases), stop]
+
+    pairs = zip(told(result), told(wanted), strict=False)
+    return next(f"they have {own} where it has {its}" for own, its in pairs if own != its)
+
+
+@dataclass(frozen=True, eq=False)
+class _GateChip(Chip):
+    def design(self, twin: Twin | None = None) -> Design:
+        twin = twin or Twin(self.core(), self.analog())
+        return replace(super().design(twin), jumping=twin.core.jumping)
+
+
+def gate_chip(chip: Chip, gates: Netlist, *, hands_over: bool) -> Chip:
+    own = {name: getattr(chip, name) for name in chip.__dataclass_fields__}
+    return _GateChip(**own | {"core": partial(_GateCore, chip, gates, hands_over), "loop": None})
+
+
+class _GateCore(wiring.Component):
+    """A core's ports, with gates behind them.
+
+    To hand over, the RTL runs beside the gates on the same inputs, so that the harness can see when it idles. On the
+    clock after a jump, the timers' flip-flops read as the RTL's do, and the gates count on from there.
+    """
+
+    def __init__(self, chip: Chip, gates: Netlist, hands_over: bool) -> None:
+        self._chip, self._gates, self._hands_over = chip, gates, hands_over
+        self.ports = chip.ports
+        self.jumping = Signal()
+        super().__init__(dict(netlist.for_ports(chip.core()).signature.members))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        inputs = {port.name: Value.cast(getattr(self, port.name)) for port in self.ports if port.role.is_input}
+        outputs = {port.name: Value.cast(getattr(self, port.name)) for port in self.ports if not port.role.is_input}
+        gates = self._gates
+        if self._hands_over:
+            core = self._chip.core()
+            m.submodules.rtl = rtl = Fragment.get(core, None)
+            m.d.comb += [getattr(core, name).eq(value) for name, value in inputs.items()]
+            timers = {id(timer.count) for timer in netlist.instances(rtl, Timer)}
+            counts = {".".join((*path, each.name)): each for path, each in netlist.registers(rtl) if id(each) in timers}
+            gates = _cut(gates, [gates.names[f"{name}[{bit}]"] for name, n in counts.items() for bit in range(len(n))])
+            jumped = Signal()
+            m.d.sync += jumped.eq(self.jumping)
+            outputs["counted"] = counted = Signal(len(Cat(counts.values())))
+            inputs["count"] = Mux(jumped, Cat(counts.values()), counted)
+        inputs |= {"clk": ClockSignal(), "rst_n": Value.cast(1)}
+        source = _rtlil(gates, *({name: len(port) for name, port in ports.items()} for ports in (inputs, outputs)))
+        ports = [(way, name, port) for way, some in (("i", inputs), ("o", outputs)) for name, port in some.items()]
+        m.submodules.gates = netlist.Netlist(TOP, source, *ports)
+        return m
+
+
+def _cut(gates: Netlist, nets: list[Net]) -> Netlist:
+    """These nets leave by the port `counted`, and whatever read them reads the port `count`."""
+    used = (net for cell in gates.cells for bits in cell.pins.values() for net in bits if isinstance(net, int))
+    first = 1 + max(*used, *(net for net in gates.names.values() if isinstance(net, int)))
+    leaving: dict[Net, Net] = {net: first + index for index, net in enumerate(nets)}
+    cells = [
+        replace(cell, pins=cell.pins | {pin: [leaving.get(n, n) for n in cell.pins[pin]] for pin in gates.driven(cell)})
+        for cell in gates.cells
+    ]
+    ports = gates.ports | {"counted": list(leaving.values()), "count": nets}
+    return replace(gates, cells=cells, ports=ports, inputs=gates.inputs | {"count"})
+
+
+def _rtlil(gates: Netlist, inputs: dict[str, int], outputs: dict[str, int]) -> str:
+    """The gates as they stand when their own reset has run its course, which is where the RTL starts."""
+    text = "".join(structural(gates, inputs, outputs, None))
+    script = f"""
+        read_verilog gates.v; hierarchy -top {TOP}; proc; flatten -noscopeinfo; opt_clean -purge; async2sync
+        sim -q -zinit -clock clk -resetn rst_n -rstlen 1 -n {1 + RELEASE_CLOCKS} -w
+        setattr -mod -unset top; write_rtlil gates.il
+    """
+
+    def build(folder: Path) -> Path:
+        (folder / "gates.v").write_text(text, encoding="utf-8")
+        tools.yosys(script, folder)
+        return folder / "gates.il"
+
+    return cached([text, script, tools.yosys_identity()], build).read_text(encoding="utf-8")
