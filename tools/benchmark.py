@@ -1,10 +1,11 @@
 """`make bench`: simulated seconds for each second of ours, against the same design stepped every clock by the peers.
 
-Prints Markdown. Name chips as arguments to measure only those.
+Prints Markdown. Name chips as arguments to measure only those. `LIBERTY` names the library for the gates.
 """
 
 import os
 import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -15,12 +16,18 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from amaranth.back import rtlil
 from amaranth.sim import Simulator
 
 from nickeltwin.base.tools import run
 from nickeltwin.boards.top import BoardTop
-from nickeltwin.flows import simulate_board
+from nickeltwin.flows import simulate_board, simulate_gates
 from nickeltwin.flows.fpga.fitting import board_build
+from nickeltwin.flows.gates.charge import gate_chip
+from nickeltwin.flows.gates.gatesim import mapped_gates
+from nickeltwin.flows.gates.shapes import core_shape
+from nickeltwin.flows.gates.structure import structural
+from nickeltwin.flows.gates.synthesis import library_title
 from nickeltwin.flows.gates.verilator import compile_model, verilator
 from nickeltwin.flows.verilog.rtlil import through_yosys, to_rtlil
 from nickeltwin.sim import CHIP_NAMES, Options, drive, simulate, sweep
@@ -63,6 +70,15 @@ module bench;
   reg clk = 0; integer clocks;
   twin dut (.clk(clk), .pins(%s));
   initial if ($value$plusargs("clocks=%%d", clocks)) repeat (2 * clocks) #1 clk = ~clk;
+endmodule
+"""
+ICARUS_RESET = """
+module reset;  // Also fails unless the gates are in fast charge after 15,000 clocks.
+  initial begin
+    force bench.dut.\\design .core.gates.rst_n = 0;
+    #2 force bench.dut.\\design .core.gates.rst_n = 1;
+    if (bench.clocks) #30000 if (bench.dut.observed[3:0] !== 3) $stop;
+  end
 endmodule
 """
 
@@ -148,6 +164,37 @@ def on_a_board(name: str) -> None:
         lambda: simulate_board(name, board="icebreaker"), lambda: stepped.advance(clocks, 0), rounds=3
     )
     ours, theirs = simulated_s / ours_s, clocks / clock_hz / theirs_s
+    row(chip.title, ours_s, ours, theirs, ours / theirs)
+
+
+def on_gates(name: str, liberty: str | None) -> None:
+    """`simulate --gates`, against the same cells in Icarus with no delays and no battery, which favours that."""
+    chip = get_chip(name)
+    circuit, shape = chip.circuit(Application(rate_c=1), {}), core_shape(chip)
+    clocks = simulate_gates(name, liberty=liberty).duration_s * circuit.clock_hz
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, codes = Path(scratch), fixed_codes(chip, circuit)
+        gates = mapped_gates(chip, liberty, folder)[1]
+        harness = Harness(gate_chip(chip, gates, hands_over=False).design(), jump=False)
+        words = [codes.get(pin, signal.init) % 2**WORD_BITS for pin, signal in harness.design.inputs.items()]
+        packed = sum(word << WORD_BITS * index for index, word in enumerate(words))
+        around = rtlil.convert(
+            harness.fragment, name="twin", ports=[harness.domain.clk, harness.pins, harness.observed]
+        )
+        netlist = "".join(structural(gates, shape.inputs, shape.outputs, None))
+        (folder / "all.v").write_text(
+            netlist + through_yosys(re.sub(r"\\\S+", lambda n: re.sub("[.$]", "_", n[0]), around))
+        )
+        (folder / "bench.v").write_text(ICARUS_BENCH % f"{len(harness.pins)}'h{packed:x}" + ICARUS_RESET)
+        run(["iverilog", "-o", "bench.vvp", "-s", "bench", "-s", "reset", "all.v", "bench.v"], folder)
+        stretch = 20_000
+        ours_s, theirs_s, to_start = in_turn(
+            lambda: simulate_gates(name, liberty=liberty),
+            lambda: run(["vvp", "-N", "bench.vvp", f"+clocks={stretch}"], folder),
+            lambda: run(["vvp", "bench.vvp", "+clocks=0"], folder),
+            rounds=3,
+        )
+    ours, theirs = clocks / ours_s, stretch / (theirs_s - to_start)
     row(chip.title, ours_s, ours, theirs, ours / theirs)
 
 
@@ -252,6 +299,11 @@ def main(names: list[str]) -> None:
     heading("Chip on the iCEBreaker", "Seconds", "`simulate --board`", "CXXRTL at 12 MHz", "Ratio")
     for name in names:
         on_a_board(name)
+
+    liberty = os.environ.get("LIBERTY")
+    heading(f"Chip on {library_title(liberty)}", "Seconds", "`simulate --gates`, clocks a second", "Icarus", "Ratio")
+    for name in names if shutil.which("iverilog") else ():
+        on_gates(name, liberty)
 
     with tempfile.TemporaryDirectory() as scratch:
         ratio = seconds(lambda: sweep(names[0], runs=10_000, output=scratch)) / seconds(lambda: simulate(names[0]), 5)

@@ -2,7 +2,7 @@
 
 import tempfile
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -29,8 +29,8 @@ from ...sim.jobs.simulate import run_scenario, scenario_of
 from .gatesim import mapped_gates
 from .netlists import Net, Netlist
 from .structure import TOP, structural
+from .synthesis import read_library
 
-_MOST_STEPPED_HZ = 50_000  # A faster oscillator makes a charge billions of clocks long.
 HANDED = (
     "Across idle stretches the timers' flip-flops were set from the RTL's. Every other clock was stepped on the "
     "gates, each conversion among them. --every-cycle steps them all."
@@ -69,16 +69,21 @@ def simulate_gates(
     if options.vcd_window:
         raise InputError("a VCD window shows the RTL's registers: leave out --vcd-window or --gates")
     wanted = run_scenario(described, case, settings or {})
-    with tempfile.TemporaryDirectory() as scratch:
-        mapped, gates = mapped_gates(described, liberty, Path(scratch))
-    hands_over = described.ports[0].hz > _MOST_STEPPED_HZ and not options.every_cycle
-    options = replace(options, every_cycle=not hands_over)
-    result = run_scenario(gate_chip(described, gates, hands_over=hands_over), case, settings or {}, options)
+    on_gates, about = _prepared(described, liberty, read_library(liberty), hands_over=not options.every_cycle)
+    result = run_scenario(on_gates, case, settings or {}, options)
     if (result.stop, result.phases) != (wanted.stop, wanted.phases):
         raise ToolError(f"the gates part from the RTL: {_parting(result, wanted)}. `prove` can show where")
-    told = f"On {len(gates.cells)} cells of {mapped.library}, every change of phase came on the RTL's clock."
-    result.notes.append(f"{told} {HANDED if hands_over else 'Every clock was stepped.'}")
+    how = "Every clock was stepped." if options.every_cycle else HANDED
+    result.notes.append(f"On {about}, every change of phase came on the RTL's clock. {how}")
     return result
+
+
+@lru_cache(maxsize=8)
+def _prepared(chip: Chip, liberty: PathLike | None, content: bytes, *, hands_over: bool) -> tuple[Chip, str]:
+    """``content`` is the library's, so that one which has changed is mapped again."""
+    with tempfile.TemporaryDirectory() as scratch:
+        mapped, gates = mapped_gates(chip, liberty, Path(scratch))
+    return gate_chip(chip, gates, hands_over=hands_over), f"{len(gates.cells)} cells of {mapped.library}"
 
 
 def _parting(result: Result, wanted: Result) -> str:

@@ -20,7 +20,13 @@ def test_the_default_charge_on_a_foundrys_gates_ends_on_the_rtls_clock(chip, sg1
     wanted = simulate(chip).as_dict()
     assert found["stop"] == wanted["stop"] and 55 * 60 < found["stop"]["time_s"] < 65 * 60
     assert found["battery"] == pytest.approx(wanted["battery"], rel=1e-3)
-    assert ("set from the RTL's" in found["notes"][-1]) == chip.startswith("mc3334")
+    assert "set from the RTL's" in found["notes"][-1]
+
+
+@slow
+def test_it_does_so_with_every_clock_stepped_too():
+    found = simulate_gates("u2402b", options=Options(every_cycle=True))
+    assert found.stop == simulate("u2402b").stop and "Every clock was stepped" in found.notes[-1]
 
 
 @slow
@@ -42,6 +48,7 @@ def test_the_gates_and_not_the_rtl_beside_them_give_the_answer(monkeypatch):
         cells = [replace(c, pins=c.pins | {"D": ["1"]}) if c.pins.get("Q") == stuck else c for c in gates.cells]
         return mapped, replace(gates, cells=cells)
 
+    monkeypatch.setattr(charge, "_prepared", charge._prepared.__wrapped__)
     monkeypatch.setattr(charge, "mapped_gates", with_a_stuck_flip_flop)
     with pytest.raises(ToolError, match=r"they have trickle at 176\.6\d+ s where it has no stop"):
         simulate_gates("mc33340", duration=200)
