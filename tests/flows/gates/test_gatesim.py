@@ -62,7 +62,9 @@ def test_the_manuals_place_and_route_passes_and_fails_when_it_is_broken(root, tm
     Path("swapped.v").write_text(re.sub(before_the_pin, r"INVX1\1", sound.read_text()))
     swapped = gatesim("mc33340", netlist="swapped.v", cell_models=OSU018, sdf=sdf)
     assert "charging is 1 where the RTL's is 0" in failures(swapped).values()
-    Path("late.sdf").write_text(re.sub(r"(INTERCONNECT \S+ DFFSR_\d+/CLK) \(.*?\)", r"\1 (30000)", sdf.read_text()))
+    Path("late.sdf").write_text(
+        re.sub(r"(INTERCONNECT \S+ DFFSR_\d+/CLK) \(.*?\)", r"\1 (30000)", sdf.read_text(), count=1)
+    )
     late = failures(gatesim("mc33340", netlist=sound, cell_models=OSU018, sdf="late.sdf"))
     assert late.pop(FITS).endswith("/CLK, in a period of 25 ns") and late
 
