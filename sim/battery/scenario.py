@@ -1,21 +1,25 @@
 """Battery and scenario files: one TOML format. A battery file is a scenario that has no events."""
 
 import math
-import tomllib
-from collections.abc import Collection, Mapping
+import unicodedata
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
+from ...base.durations import spoken
 from ...base.errors import InputError, in_range, unknown, whole
-from ...base.files import PathLike, read_bytes
-from ...base.text import decode
+from ...base.files import PathLike
 from ..numeric import Number
 from . import Battery
+from .toml_text import parse, read_text
 
 FORMAT = 1
 LONGEST_S = 366 * 86400.0
 MOST_SUPPLY_V = 60
+MOST_EVENTS = 1000
+MOST_RIPPLES = 10  # Each is worked out at every step.
+MOST_EDGES = 100_000
 _FOLDER = Path(__file__).with_name("field_cases")
 
 _CHARGE_SPANS = {
@@ -115,6 +119,11 @@ class Event:
     def holds(self, time_s: Number) -> Any:
         return (time_s >= self.at_s) & ((time_s - self.at_s) % self.every_s < self.for_s)
 
+    def edges(self, until_s: float) -> int:
+        """How often it begins or ends before a time."""
+        spans_s = (until_s - self.at_s, until_s - self.at_s - self.for_s)
+        return sum(max(1, math.ceil(span_s / self.every_s)) for span_s in spans_s if span_s > 0)
+
     def next_change_s(self, time_s: float) -> float:
         if time_s < self.at_s:
             return self.at_s
@@ -131,6 +140,7 @@ class Scenario:
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
     description: str = ""
+    warnings: tuple[str, ...] = field(default=(), compare=False)
 
 
 def scenario_names() -> list[str]:
@@ -170,13 +180,33 @@ def build_scenario(
         layers = [own.get(table, {}), case.get(table, {}), *more]
         return {key: value for layer in layers for key, value in layer.items() if value is not None}
 
-    return Scenario(
+    built = Scenario(
         Battery.of(merged("battery", identity, pack)),
         Charge.of(merged("charge", charge)),
         merged("settings"),
         tuple(Event.of(keys) for document in (own, case) for keys in document.get("events", [])),
-        case.get("description", ""),
+        printable(case.get("description", "")),
+        (*own.get("warnings", ()), *case.get("warnings", ())),
     )
+    _limit_events(built.events, built.charge.limit_s)
+    return built
+
+
+def printable(text: str) -> str:
+    """Without the control characters that a terminal would obey."""
+    return "".join("\ufffd" if unicodedata.category(c) == "Cc" and c not in "\n\t" else c for c in text)
+
+
+def _limit_events(events: Sequence[Event], limit_s: float) -> None:
+    if len(events) > MOST_EVENTS:
+        raise InputError(f"{len(events):,} events are over the limit of {MOST_EVENTS:,}: repeat one with every_s")
+    if (ripples := sum(event.kind == "ripple" for event in events)) > MOST_RIPPLES:
+        raise InputError(f"{ripples} ripple events are over the limit of {MOST_RIPPLES}: repeat one with every_s")
+    if (edges := sum(event.edges(limit_s) for event in events)) > MOST_EDGES:
+        raise InputError(
+            f"the events begin or end {edges:,} times in this run of {spoken(limit_s)}, over the limit of "
+            f"{MOST_EDGES:,}: shorten --duration, lengthen every_s, or give a fast load as its steady mean"
+        )
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -206,9 +236,9 @@ _SECTIONS = {"format": int, "description": str, "battery": dict, "charge": dict,
 
 
 def _read(path: Path, chips: Collection[str]) -> dict[str, Any]:
-    text = decode(read_bytes(path, limit_mb=1), path)
+    text, warnings = read_text(path)
     try:
-        document = tomllib.loads(text)
+        document = parse(text)
         if document.get("format") != FORMAT:
             found = f"has format {document['format']!r}" if "format" in document else "has no `format` number"
             raise InputError(f"it {found}; this release reads `format = {FORMAT}`")
@@ -224,11 +254,10 @@ def _read(path: Path, chips: Collection[str]) -> dict[str, Any]:
         _only(document.get("settings", {}), chips, "chip")
         Battery.of(document.get("battery", {}))
         Charge.of(document.get("charge", {}))
-        for keys in document.get("events", []):
-            Event.of(keys)
-    except (tomllib.TOMLDecodeError, InputError) as error:
+        _limit_events([Event.of(keys) for keys in document.get("events", [])], 0.0)
+    except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    return document
+    return document | {"warnings": warnings}
 
 
 def _only(table: Mapping[str, Any], known: Any, kind: str) -> None:

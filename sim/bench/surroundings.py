@@ -8,6 +8,7 @@ from ..battery.scenario import Scenario
 from .circuit import Circuit
 from .noise import Noise
 from .ripple import STEPS_A_PERIOD, Ripple
+from .schedule import Schedule
 from .terminals import Levels, Terminals
 
 _SAG_AFTER_S, _SAG_FOR_S = 0.5, 1.5  # A weak supply gives way this long after the current starts, for this long.
@@ -44,6 +45,7 @@ class Surroundings:
         self._gain = 1 + circuit.settings["sense_error"]
         self._noise = Noise(charge.seed)
         self._sag_s = -math.inf
+        self._schedule = Schedule(scenario.events)
         self._ripples = [
             Ripple(event, circuit, charge.seed, FINEST_S) for event in scenario.events if event.kind == "ripple"
         ]
@@ -116,9 +118,7 @@ class Surroundings:
         return max(slow, -1.0), max(fast, -1.0), max(passed, -1.0)
 
     def _follow_events(self, time_s: float, share: float) -> None:
-        events = self.scenario.events
-        self.holding = {event.kind: event.amount for event in events if event.holds(time_s)}
-        self.next_change_s = min(event.next_change_s(time_s) for event in events)
+        self.holding, self.next_change_s = self._schedule.at(time_s)
         if "weak_supply" in self.holding:
             if share > 0.1 and time_s >= self._sag_s + _SAG_FOR_S:
                 self._sag_s = time_s + _SAG_AFTER_S

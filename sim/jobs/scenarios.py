@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from ...base.files import read_bytes
 from ...base.parallel import run_each
-from ..battery.scenario import build_scenario, scenario_names, scenario_path
+from ..battery.scenario import build_scenario, printable, scenario_names, scenario_path
+from ..battery.toml_text import read_text
 from ..bench.results import Result
 from ..chips import CHIP_NAMES
 from .simulate import simulate
@@ -18,7 +18,9 @@ def descriptions(name: str | None = None) -> dict[str, str]:
 
 
 def source(name: str) -> str:
-    return read_bytes(scenario_path(name), limit_mb=1).decode(errors="replace")
+    """A case's file, with any doubt about its encoding as a comment."""
+    text, warnings = read_text(scenario_path(name))
+    return printable("".join(f"# {' '.join(warning.split())}\n" for warning in warnings) + text)
 
 
 def run_all_chips(names: Sequence[str], progress: Callable[[float], None] | None = None) -> dict[str, list[Result]]:

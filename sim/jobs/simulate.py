@@ -152,6 +152,7 @@ def run_scenario(
         trace=trace_of(rows) if options.trace else None,
         notes=[describe(scenario)],
         warnings=[
+            *scenario.warnings,
             *supply_warnings(circuit, world.starved_s),
             *unheeded_warnings(scenario),
             *run_warnings(sum(start.phase == "fast" for start in session.phases), len(session.phases), peak_c),

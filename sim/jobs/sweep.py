@@ -136,7 +136,7 @@ def sweep(
     percent = 100 * ends["charge_mah"] / middle.battery.capacity_mah
     reasons = np.array([_name(code) for code in ends["reason"]])
     counts, edges = np.histogram(percent, bins=12, range=(percent.min(), max(percent.max(), percent.min() + 0.01)))
-    warnings = supply_warnings(circuit) + unheeded_warnings(middle)
+    warnings = [*middle.warnings, *supply_warnings(circuit), *unheeded_warnings(middle)]
     if not started.all():
         warnings.append(f"{1 - started.mean():.2%} of the runs took no charge, and count as neither early nor missed.")
     return Sweep(

@@ -39,6 +39,12 @@ class Fleet:
         self._ripples = [
             Ripple(each, circuit, drawn["seed"], step_s) for each in scenario.events if each.kind == "ripple"
         ]
+        kinds = {event.kind for event in scenario.events}
+        self._events = {kind: [event for event in scenario.events if event.kind == kind] for kind in kinds}
+        self._times = {
+            kind: np.array([(event.at_s, event.for_s, event.every_s) for event in events]).T
+            for kind, events in self._events.items()
+        }
         self._sensed_amps: Any = 0.0
         self._straps = circuit.straps() | circuit.offsets()
         self._clocks = 0
@@ -136,9 +142,18 @@ class Fleet:
             cell.step(current, length * self._clock_s, ambient_c)
 
     def _holding(self, kind: str, otherwise: Any = 0.0) -> Any:
-        for event in self._scenario.events:
-            if event.kind == kind:
-                otherwise = np.where(event.holds(self._clocks * self._clock_s), event.amount, otherwise)
+        if kind not in self._events:
+            return otherwise
+        time_s = self._clocks * self._clock_s
+        first_s, last_s = time_s.min(), time_s.max()  # The runs' clocks differ, but most events are alike for all.
+        starts_s, lengths_s, periods_s = self._times[kind]
+        into_s = np.maximum(first_s - starts_s, 0) % periods_s
+        touches = (starts_s <= last_s) & ((into_s < lengths_s) | (into_s + last_s - first_s >= periods_s))
+        covers = (starts_s <= first_s) & (into_s + last_s - first_s < lengths_s)
+        matter = np.flatnonzero(touches)
+        for index in matter[matter >= np.flatnonzero(covers).max(initial=0)]:
+            event = self._events[kind][index]
+            otherwise = np.where(event.holds(time_s), event.amount, otherwise)
         return otherwise
 
     def _pins(self, cell_v: Any, temperature_c: Any, number: int) -> dict[str, Any]:
