@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = (b"%PDF", b"\x89PNG", b"\x89HDF", b"MATLAB 5", b"SQLite format", b"PAR1", b"TDSm", b"\x93NUMPY")
 
 
 def decode(content: bytes, path: PathLike, *, form: str = "CSV") -> str:
@@ -23,13 +24,15 @@ def decode(content: bytes, path: PathLike, *, form: str = "CSV") -> str:
         raise InputError(f"{path} is a workbook or an archive, not text: save or unpack it as {form}")
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:4096]
-    if encoding is None and head.count(0) > len(head) / 4:
+    guessed = encoding is None and head.count(0) > len(head) / 4
+    if guessed:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         text = content.decode(encoding or "utf-8", errors="replace" if encoding else "strict")
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
     text = text.rstrip("\0\x1a")  # Padding after a power cut, and the end-of-file mark of DOS.
-    if sum(character < "\t" for character in text[:4096]) > len(text[:4096]) / 100:
-        raise InputError(f"{path} is not a text file: export it as {form}")
+    odd = sum(character < "\t" or (guessed and character > "\u052f") for character in text[:4096])
+    if odd > len(text[:4096]) / (10 if guessed else 100) or content.startswith(_BINARY):
+        raise InputError(f"{path} is a binary file, not a text file: export it as {form}")
     return text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

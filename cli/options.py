@@ -54,7 +54,7 @@ ScenarioName = Annotated[
 Columns = Annotated[
     str | None, Option(metavar="SPEC", help="As in time=1:s,voltage=2:mV,current=3:mA,temperature=5:C.")
 ]
-Channel = Annotated[int | None, Option(metavar="N", help="The slot of a log that has several.")]
+Channel = Annotated[str | None, Option(metavar="N|NAME", help="The slot, series or sheet of a log that has several.")]
 Segment = Annotated[int | None, Option(metavar="N", help="Which charge of the log, from 1. [default: the longest]")]
 Period = Annotated[float | None, Option(metavar="S", help="Seconds between rows, for a log with no time.")]
 

@@ -11,10 +11,12 @@ from ..battery.parameters import MOST_CELLS
 from .filters import running_high, running_mean, running_median
 from .log import Log, read_log
 from .segments import count_cells, find_charges
+from .upsets import Upset, find_steps
 from .values import Floats
 
 SMOOTH_S = 120.0
 _LONGEST_CHARGE_S = 31 * 86400
+_SHORTEST_CHARGE_S = 0.9
 _LONGEST_RECOVERY_S = 15.0
 
 
@@ -24,7 +26,7 @@ class MeasuredCharge:
 
     ``logged_v`` is the voltage before conditioning. ``current_a`` is the current between pauses, and ``charge_mah``
     allows for them. ``step_v`` and ``noise_v`` (rms) describe the logger; ``resistance_ohm`` is the pack's, if
-    pauses showed it.
+    pauses showed it. ``upsets`` are what the log has that is not the battery's doing.
     """
 
     cells: int
@@ -39,6 +41,8 @@ class MeasuredCharge:
     resistance_ohm: float | None
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    upsets: tuple[Upset, ...] = ()
+    smooth_s: float = 0.0
 
 
 def load_charge(
@@ -46,21 +50,24 @@ def load_charge(
     *,
     cells: int | None = None,
     columns: str | None = None,
-    channel: int | None = None,
+    channel: int | str | None = None,
     segment: int | None = None,
     period: float | None = None,
     smooth: float | None = None,
 ) -> MeasuredCharge:
     """Reads a log and picks out its longest charge, or charge number ``segment`` from 1.
 
-    ``columns`` is as for `--columns`. ``period`` is the seconds between rows, for a log with no time. ``smooth`` is
+    ``columns`` is as for `--columns`, and ``channel`` is a slot, a series or a sheet.
+
+    ``period`` is the seconds between rows, for a log with no time. ``smooth`` is
     the span of a centred median and then a mean, 120 s by default; 0 keeps every sample, pauses too.
     """
     cells = None if cells is None else whole("cells", cells, 1, MOST_CELLS)
     period = None if period is None else in_range("period", period, 1e-4, 3600, "s")
     smooth = SMOOTH_S if smooth is None else in_range("smooth", smooth, 0, 3600, "s")
-    log = _pick(read_log(path, columns=columns, channel=channel, period=period, cells=cells), segment, smooth)
-    _report_gaps(log)
+    channel = None if channel is None else str(channel).strip()
+    log = _pick(read_log(path, columns=columns, channel=channel, period=period, cells=cells), cells, segment, smooth)
+    gaps = _report_gaps(log)
 
     steady = log.rows(_between_pauses(log))
     step_s = max(1.0, float(log.time_s[-1] - log.time_s[0]) / 200_000)
@@ -101,11 +108,13 @@ def load_charge(
         resistance_ohm=_resistance(log, np.interp(log.time_s, grid, trend)),
         notes=tuple(log.notes),
         warnings=tuple(log.warnings),
+        upsets=(*gaps, *find_steps(log, steady, smooth)),
+        smooth_s=smooth,
     )
 
 
-def _pick(log: Log, segment: int | None, smooth: float) -> Log:
-    charges = find_charges(log, keep_falls=not smooth)
+def _pick(log: Log, cells: int | None, segment: int | None, smooth: float) -> Log:
+    charges = find_charges(log, cells, keep_falls=not smooth)
     if not charges:
         raise InputError(f"{log.name} holds no charge, only discharge or rest. Check --columns")
     if segment is None:
@@ -114,12 +123,16 @@ def _pick(log: Log, segment: int | None, smooth: float) -> Log:
     start_s, end_s = charge.time_s[0], charge.time_s[-1]
     if end_s - start_s > _LONGEST_CHARGE_S:
         raise InputError(f"{log.name}: a charge of {spoken(end_s - start_s)}? Check the time's unit")
+    if end_s - start_s < _SHORTEST_CHARGE_S:
+        raise InputError(f"{log.name}: a charge of {end_s - start_s:.3g} s? Check the time's unit")
+    if charge.stated is not None and (charge.stated > 0).mean() < 0.5:
+        log.warnings.append("The state column does not call this a charge. The current and the voltage say that it is.")
     others = f" It is number {segment} of {len(charges)}; --segment picks another." if len(charges) > 1 else ""
     log.notes.append(f"The charge runs from {spoken(start_s)} to {spoken(end_s)} of the log.{others}")
     return charge
 
 
-def _report_gaps(log: Log) -> None:
+def _report_gaps(log: Log) -> list[Upset]:
     steps = np.diff(log.time_s)
     gaps = np.flatnonzero(steps > max(30.0, 5 * float(np.median(steps[steps > 0]))))
     if len(gaps):
@@ -127,6 +140,7 @@ def _report_gaps(log: Log) -> None:
         log.warnings.append(
             f"The log has {len(gaps)} gap(s); the longest is {spoken(steps[worst])}, at {spoken(log.time_s[worst])}."
         )
+    return [Upset(log.time_s[row], log.time_s[row + 1], f"the log has a gap of {spoken(steps[row])}") for row in gaps]
 
 
 def _between_pauses(log: Log) -> np.ndarray:

@@ -1,27 +1,31 @@
 """Which column is which: from `--columns`, from the header, or from values that leave no doubt."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...base.errors import InputError, unknown
-from .table import Table
-from .values import is_clock, numbers
-from .vocabulary import UNITS, likeness, words
+from .table import Table, is_value
+from .values import clock_seconds, is_clock, numbers
+from .vocabulary import NAMED, UNITS, likeness, words
 
 KINDS = ("time", "voltage", "current", "temperature", "channel", "state")
 EXAMPLE = "--columns time=1:s,voltage=2:mV,current=3:mA"
+_VALUE_TITLES = {"value", "state", "wert", "valor", "valeur", "mean", "reading"}
 
 
 @dataclass(frozen=True)
 class Column:
+    """``of_series`` is for the one column of values in a log whose channel column says what each row measures."""
+
     index: int
     unit: str | None = None
     given: bool = False
+    of_series: bool = False
 
 
 def find_columns(
-    table: Table, spec: str | None, channel: int | None, cells: int | None, has_period: bool, notes: list[str]
+    table: Table, spec: str | None, channel: str | None, cells: int | None, has_period: bool, notes: list[str]
 ) -> dict[str, Column]:
     chosen = _parse(table, spec) if spec else {}
     taken = {column.index for column in chosen.values() if column}
@@ -31,17 +35,46 @@ def find_columns(
         if table.titles:
             index = _by_title(table, kind, channel, taken, notes)
         else:
-            index = None if spec and kind == "current" else _by_values(table, kind, cells, taken)
-            if index is not None:
-                notes.append(f"There is no header: guessed from its values that column {index + 1} is the {kind}.")
+            index = None if spec and kind == "current" else _by_values(table, kind, cells, taken, notes)
         if index is not None:
             chosen[kind] = Column(index)
             taken.add(index)
+        elif kind == "voltage" and (series := _series(table, chosen, taken)):
+            chosen |= series
+            taken |= {column.index for column in series.values()}
         elif kind in ("time", "voltage"):
             seen = f"its titles are {', '.join(map(repr, table.titles[:12]))}" if table.titles else "it has no header"
-            cure = f"Use {EXAMPLE}" + (", or --period S if rows have no time" if kind == "time" else "")
+            cure = f"Name it by its position, as in --columns {kind}={_likeliest(table, kind, cells, taken) + 1}"
+            cure += ", or give --period S if rows have no time" * (kind == "time")
             raise InputError(f"{table.name}: cannot tell which column is the {kind}; {seen}. {cure}")
-    return {kind: column for kind, column in chosen.items() if column}
+    found = {kind: column for kind, column in chosen.items() if column}
+    if "channel" in found and found["voltage"].given and _names_series(table.columns[found["channel"].index]):
+        found["voltage"] = replace(found["voltage"], of_series=True)
+    return found
+
+
+def _series(table: Table, chosen: dict[str, Column | None], taken: set[int]) -> dict[str, Column] | None:
+    """A log with one value a row, beside the name of what it is a value of."""
+    free = [i for i in range(len(table.columns)) if i not in taken]
+    names = [given.index] if (given := chosen.get("channel")) else [i for i in free if _names_series(table.columns[i])]
+    values = [i for i in free if i not in names and np.isfinite(numbers(table.columns[i][:500])).mean() > 0.5]
+    if len(values) > 1 and table.titles:
+        values = [i for i in values if set(words(table.titles[i])) & _VALUE_TITLES]
+    if len(names) != 1 or len(values) != 1:
+        return None
+    return {"channel": Column(names[0]), "voltage": Column(values[0], of_series=True)}
+
+
+def _names_series(cells: list[str]) -> bool:
+    names = set(cells[:: max(1, len(cells) // 5000) | 1])
+    return len(names) <= max(2, len(cells) / 4) and any(
+        likeness(name, "voltage") and not is_value(name) for name in names
+    )
+
+
+def _likeliest(table: Table, kind: str, cells: int | None, taken: set[int]) -> int:
+    free = [i for i in range(len(table.columns)) if i not in taken] or [0]
+    return next((i for i in free if _looks_like(kind, table.columns[i], cells)), free[0])
 
 
 def _parse(table: Table, spec: str) -> dict[str, Column | None]:
@@ -63,7 +96,7 @@ def _parse(table: Table, spec: str) -> dict[str, Column | None]:
         if where.lower() == "none" and kind not in ("time", "voltage"):
             chosen[kind] = None
             continue
-        if where.isdecimal():
+        if where.isdecimal() and len(where) < 10:
             matches = [int(where) - 1]
             if not 0 <= matches[0] < len(table.columns):
                 raise InputError(f"{table.name} has columns 1 to {len(table.columns)}, so no column {where}")
@@ -80,24 +113,65 @@ def _parse(table: Table, spec: str) -> dict[str, Column | None]:
     return chosen
 
 
-def _by_title(table: Table, kind: str, channel: int | None, taken: set[int], notes: list[str]) -> int | None:
-    scores = {i: likeness(title, kind) for i, title in enumerate(table.titles) if i not in taken}
-    best = [i for i, score in scores.items() if score and score == max(scores.values())]
-    if len(best) > 1 and channel is not None:  # One set of columns for each channel.
-        best = [i for i in best if str(channel) in words(table.titles[i])] or best
-    if len(best) <= 1 or kind == "time":  # Two clocks tell the same time.
+def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], notes: list[str]) -> int | None:
+    scores = {i: score for i, title in enumerate(table.titles) if i not in taken and (score := likeness(title, kind))}
+    if kind == "time":  # Two clocks tell the same time, but that of a step starts again with each.
+        named = [i for i, score in scores.items() if score >= NAMED] or list(scores)
+        return max(named, key=lambda i: (_runs_on(table.columns[i]), scores[i]), default=None)
+    if kind == "channel":
+        scores = {
+            i: score for i, score in scores.items() if len(set(table.columns[i])) <= max(16, len(table.lines) / 50)
+        }
+    if channel is not None:  # One set of columns for each channel.
+        scores = {i: s for i, s in scores.items() if set(words(channel)) <= set(words(table.titles[i]))} or scores
+    best = [i for i, score in scores.items() if score == max(scores.values())]
+    if kind in UNITS and best and not any(_varies(table.columns[i]) for i in best):  # A set point, or an unused input.
+        others = [i for i, score in scores.items() if score >= NAMED and _varies(table.columns[i])]
+        best = others if len(others) == 1 and _numbers_in(table, others[0]) <= _numbers_in(table, best[0]) else best
+    if len(best) > 1 and kind in UNITS:
+        best = [i for i in best if _varies(table.columns[i])] or best
+    if len(best) <= 1 or kind == "state":
         return best[0] if best else None
-    doubt = f"{' and '.join(table.label(i) for i in best)} may each be the {kind}"
+    doubt = f"{' and '.join(table.label(i) for i in best[:8])} may each be the {kind}"
     if kind == "voltage":
-        raise InputError(f"{table.name}: {doubt}. Choose with --columns {kind}=N, or with --channel N")
-    notes.append(f"{doubt[0].upper()}{doubt[1:]}, so none is used; choose with --columns {kind}=N.")
+        slot = next(iter(_numbers_in(table, best[0])), None)
+        cure = f"--channel {slot}" if slot and channel is None else f"--columns voltage={best[0] + 1}"
+        raise InputError(f"{table.name}: {doubt}. Choose one, as with {cure}")
+    notes.append(f"{doubt[0].upper()}{doubt[1:]}, so none is used; choose one, as with --columns {kind}={best[0] + 1}.")
     return None
 
 
-def _by_values(table: Table, kind: str, cells: int | None, taken: set[int]) -> int | None:
+def _numbers_in(table: Table, index: int) -> set[str]:
+    return {word for word in words(table.titles[index]) if word.isdigit()}
+
+
+def _varies(cells: list[str]) -> bool:
+    return len(set(cells) - {""}) > 1
+
+
+def _runs_on(cells: list[str]) -> bool:
+    """Whether a time never starts again. Steps of a whole hour are its clock's being set."""
+    try:
+        values = clock_seconds(cells, "", 3600.0) if is_clock(cells) else numbers(cells)
+    except InputError:
+        return False
+    values = values[np.isfinite(values)]
+    if len(values) < 2 or np.ptp(values) == 0:
+        return False
+    return not ((np.diff(values) < 0) & (values[1:] <= values.min() + 0.02 * np.ptp(values))).any()
+
+
+def _by_values(table: Table, kind: str, cells: int | None, taken: set[int], notes: list[str]) -> int | None:
     if kind not in ("time", "voltage", "current"):
         return None
     fits = [i for i, column in enumerate(table.columns) if i not in taken and _looks_like(kind, column, cells)]
+    fits = [i for i in fits if is_clock(table.columns[i])][:1] or fits
+    if len(fits) == 1:
+        notes.append(f"There is no header: guessed from its values that column {fits[0] + 1} is the {kind}.")
+    elif fits and kind == "current":
+        notes.append(
+            f"Several columns may be the current, so none is used; name one, as with --columns current={fits[0] + 1}."
+        )
     return fits[0] if len(fits) == 1 else None
 
 
@@ -112,8 +186,14 @@ def _looks_like(kind: str, column: list[str], cells: int | None) -> bool:
         steps = np.diff(values)
         return bool(np.mean(np.abs(steps - np.median(steps)) < 0.2 * np.median(steps)) > 0.9)
     low, middle, high = np.percentile(values, [5, 50, 95])
-    if kind == "current":  # Held steady by the charger.
-        return bool(middle > 0 and np.ptp(np.percentile(values, [15, 85])) < 0.02 * middle)
+    if (
+        kind == "current"
+    ):  # Held steady while it flows, without creeping as a temperature does. A set point never moves.
+        flowing = values[values > middle / 2]
+        if middle <= 0 or np.ptp(values) == 0:
+            return False
+        drift = abs(np.median(flowing[len(flowing) // 2 :]) - np.median(flowing[: max(1, len(flowing) // 2)]))
+        return bool(np.ptp(np.percentile(flowing, [15, 85])) < 0.08 * middle and drift < 0.01 * middle)
     volts = middle / 1000 if middle > 200 else middle
     in_reach = 1.1 * (cells or 1) <= volts <= 1.8 * (cells or 32)
     rising = np.median(values[len(values) // 2 :]) > np.median(values[: len(values) // 10])

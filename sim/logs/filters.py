@@ -11,13 +11,13 @@ def _half_width(time_s: Floats, span_s: float) -> int:
 
 
 def running_median(time_s: Floats, values: Floats, span_s: float) -> Floats:
-    """Beyond each end stands the median of the last few values, so that one bad end row cannot fill the window."""
+    """Beyond the end stands the median of the last quarter span, so that a step in the last rows is not repeated."""
     from scipy.ndimage import median_filter
 
     half = _half_width(time_s, span_s)
     if half == 0:
         return values
-    ends = (np.median(values[:5]), np.median(values[-5:]))
+    ends = (np.median(values[:5]), np.median(values[-max(3, half // 2 | 1) :]))
     return median_filter(np.pad(values, half, constant_values=ends), 2 * half + 1)[half:-half]
 
 

@@ -1,5 +1,7 @@
 """A log file as arrays in seconds, volts, amps and degrees C."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -7,26 +9,31 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.files import PathLike
+from .channels import channel_rows, companion
+from .clocks import mended
 from .columns import Column, find_columns
-from .serial_rows import parse_serial
-from .table import Table, parse_table, read_lines
-from .values import Floats, clock_seconds, is_clock, numbers, unit_of_cells
-from .vocabulary import UNITS, ZEROS, has_foreign_unit, says_charging, unit_in, words
-
-_UNIX_S = 1e9
-_LONGEST_UNSTATED_S = 3 * 86400
+from .forms import read_table
+from .readings import Reader
+from .table import Table
+from .values import Floats
+from .vocabulary import UNITS, direction_of, likeness, names_a_temperature
 
 
 @dataclass
 class Log:
-    """Time counts from the file's first row. ``charging`` is what a state column says, if there is one."""
+    """Time counts from the file's first row.
+
+    ``stated`` is the `direction_of` each row's state, if a column names any. ``part`` numbers the recordings that the
+    file itself keeps apart.
+    """
 
     name: str
     time_s: Floats
     voltage_v: Floats
     current_a: Floats | None = None
     temperature_c: Floats | None = None
-    charging: Any = None
+    stated: Any = None
+    part: Any = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -35,35 +42,34 @@ class Log:
 
 
 def read_log(
-    path: PathLike, *, columns: str | None, channel: int | None, period: float | None, cells: int | None
+    path: PathLike, *, columns: str | None, channel: str | None, period: float | None, cells: int | None
 ) -> Log:
-    lines = read_lines(path)
     notes: list[str] = []
     warnings: list[str] = []
-    if serial := parse_serial(str(path), lines, period):
-        if columns:
-            raise InputError(f"{path} holds a charger's serial rows, whose columns are known: leave out --columns")
-        table, period = serial[0], None
-        notes.append(serial[1])
-    else:
-        table = parse_table(str(path), lines)
-    del lines
+    as_written = re.search(r"\bvoltage\s*=\s*\d", columns or "", re.IGNORECASE) is not None
+    table = read_table(path, notes, sheet=channel, period=period, as_written=as_written)
     if not table.lines:
         raise InputError(f"{path} has no complete rows")
+    if channel and table.sheet and channel.casefold() == table.sheet.casefold():
+        channel = None
     found = find_columns(table, columns, channel, cells, period is not None, notes)
-    reader = _Reader(table, notes, warnings)
+    ours, series = channel_rows(table, found, channel)
+    notes += _chosen(table, found, series)
 
-    ours = _channel_rows(table, found, channel)
-    time_s = reader.time(found["time"]) if period is None else (np.cumsum(ours) - 1) * period
-    log = Log(table.name, time_s, reader.reading("voltage", found["voltage"]), notes=notes, warnings=warnings)
-    if "current" in found:
-        log.current_a = reader.reading("current", found["current"])
-    if "temperature" in found:
-        log.temperature_c = reader.temperature(found["temperature"])
+    reader = Reader(table, notes, warnings)
+    time_s = reader.time(found["time"]) if "time" in found else (np.cumsum(ours) - 1) * (period or 0.0)
+    log = Log(table.name, time_s, np.empty(0), notes=notes, warnings=warnings)
+    if series and found["voltage"].of_series:
+        _read_series(log, table, found, series)
+    else:
+        log.voltage_v = reader.reading("voltage", found["voltage"])
+        log.current_a = reader.reading("current", found["current"]) if "current" in found else None
+        log.temperature_c = reader.temperature(found["temperature"]) if "temperature" in found else None
     if "state" in found:
         states = table.columns[found["state"].index]
-        charging = {state for state in set(states) if says_charging(state)}
-        log.charging = np.array([state in charging for state in states]) if charging else None
+        directions = {state: direction_of(state) for state in set(states)}
+        log.stated = np.array([directions[state] for state in states]) if any(directions.values()) else None
+    log.part = np.cumsum(np.isin(np.arange(len(table.lines)), table.breaks))
 
     readable = np.isfinite(log.time_s) & np.isfinite(log.voltage_v)
     if _last_row_is_torn(table):
@@ -75,30 +81,53 @@ def read_log(
         raise InputError(f"{path}: {cause}. Check its delimiter and --columns")
     if dropped:
         warnings.append(f"Dropped {len(dropped)} unreadable or torn row(s), the first at line {dropped[0]}.")
-    backwards = np.flatnonzero(np.diff(log.time_s[rows]) < 0)
-    if len(backwards):
-        raise InputError(
-            f"{table.place(rows[backwards[0] + 1])}: time runs backwards. Sort the file, or split it there"
-        )
-    log.time_s = log.time_s - log.time_s[np.flatnonzero(readable)[0]]
-    return _filled(log.rows(rows))
+    return _filled(_in_order(log.rows(rows), table, rows, float(log.time_s[np.flatnonzero(readable)[0]])))
 
 
-def _channel_rows(table: Table, found: dict[str, Column], channel: int | None) -> Any:
-    everything = np.ones(len(table.lines), dtype=bool)
-    if "channel" not in found:
-        numbered = table.titles and str(channel) in words(table.titles[found["voltage"].index])
-        if channel not in (None, 1) and not numbered:
-            raise InputError(f"{table.name} has no channel column: leave out --channel, or use --columns channel=N")
-        return everything
-    cells = table.columns[found["channel"].index]
-    numbers_of = {cell: next((w for w in words(cell) if w.isdigit()), cell) for cell in set(cells) if cell}
-    known = sorted(set(numbers_of.values()))
-    if channel is None and len(known) <= 1:
-        return everything
-    if str(channel) not in known:
-        raise InputError(f"{table.name} holds channels {', '.join(known[:16])}: choose one with --channel N")
-    return np.array([numbers_of.get(cell) == str(channel) for cell in cells])
+def _chosen(table: Table, found: dict[str, Column], series: str | None) -> Iterator[str]:
+    used = [f"the {kind} is {table.label(column.index)}" for kind, column in found.items() if kind in UNITS]
+    yield f"Of the columns, {', '.join(used)}." + f" The rows are those of channel {series!r}." * bool(series)
+    others = [table.label(i) for i, title in enumerate(table.titles) if names_a_temperature(title)]
+    if others and "temperature" not in found and not any(likeness(title, "temperature") for title in table.titles):
+        yield f"Did not take {others[0]} for the cells' temperature. If it is, name it with --columns."
+
+
+def _read_series(log: Log, table: Table, found: dict[str, Column], voltage: str) -> None:
+    """The battery's current and temperature are in rows of their own, at times of their own."""
+    names, values = table.columns[found["channel"].index], table.columns[found["voltage"].index]
+    for kind, attribute in (("voltage", "voltage_v"), ("current", "current_a"), ("temperature", "temperature_c")):
+        name = voltage if kind == "voltage" else companion(list(dict.fromkeys(names)), voltage, kind)
+        if name is None:
+            continue
+        rows = np.flatnonzero([each == name for each in names])
+        titles, columns = [name] * len(table.columns), [[values[row] for row in rows]] * len(table.columns)
+        own = replace(table, titles=titles, columns=columns, lines=[table.lines[row] for row in rows])
+        reader = Reader(own, log.notes, log.warnings)
+        column = found["voltage"] if kind == "voltage" else Column(found["voltage"].index)
+        read = reader.temperature(column) if kind == "temperature" else reader.reading(kind, column)
+        if kind == "voltage":
+            log.voltage_v = np.full(len(names), np.nan)
+            log.voltage_v[rows] = read
+        elif read is not None and (known := np.isfinite(read) & np.isfinite(log.time_s[rows])).any():
+            order = np.argsort(log.time_s[rows][known], kind="stable")
+            times, read = log.time_s[rows][known][order], read[known][order]
+            held = read[np.maximum(np.searchsorted(times, log.time_s + 1e-6) - 1, 0)]  # Some log only the changes.
+            setattr(log, attribute, np.interp(log.time_s, times, read) if kind == "temperature" else held)
+            log.notes.append(f"The {kind} is that of {name!r}.")
+
+
+def _in_order(log: Log, table: Table, rows: np.ndarray, first_s: float) -> Log:
+    """``rows`` are its own in the table."""
+    steps = np.diff(log.time_s)
+    if len(steps) > 1 and (steps <= 0).all() and steps.any():
+        log, rows, first_s = log.rows(slice(None, None, -1)), rows[::-1], float(log.time_s[-1])
+        log.notes.append("The newest row comes first, so they are read from the end.")
+    log.time_s = mended(log.time_s, log.voltage_v, log.notes, log.warnings)
+    if len(backwards := np.flatnonzero(np.diff(log.time_s) < 0)):
+        place = table.place(rows[backwards[0] + 1])
+        raise InputError(f"{place}: time runs backwards. Mend or delete that row, or split the file there")
+    log.time_s = log.time_s - first_s
+    return log
 
 
 def _last_row_is_torn(table: Table) -> bool:
@@ -117,85 +146,3 @@ def _filled(log: Log) -> Log:
             done = "were bridged from their neighbours" if usable else "are too many, so it is not used"
             log.warnings.append(f"The {(~known).sum()} missing value(s) of {name.split('_')[0]} {done}.")
     return log
-
-
-class _Reader:
-    """Reads one column in its unit, and says what it had to assume."""
-
-    def __init__(self, table: Table, notes: list[str], warnings: list[str]) -> None:
-        self.table, self.notes, self.warnings = table, notes, warnings
-
-    def _unit(self, kind: str, column: Column) -> str | None:
-        title = self.table.titles[column.index] if self.table.titles else ""
-        own = unit_of_cells(self.table.columns[column.index])
-        if column.unit is None and (has_foreign_unit(title, kind) or (own and own not in UNITS[kind])):
-            raise self._refuse(kind, column, "its unit is not one that is known")
-        return column.unit or own or unit_in(title, kind)
-
-    def _refuse(self, kind: str, column: Column, cause: str) -> InputError:
-        unit = next(iter(UNITS[kind]))
-        return InputError(
-            f"{self.table.name}, {self.table.label(column.index)}: {cause}. "
-            f"Give the unit, as in --columns {kind}={column.index + 1}:{unit}"
-        )
-
-    def _numbers(self, kind: str, column: Column) -> Floats:
-        cells = self.table.columns[column.index]
-        values = numbers(cells, self.table.grouping_marks)
-        if kind in ("time", "voltage"):
-            for row in np.flatnonzero(~np.isfinite(values)):
-                if np.isinf(values[row]) or cells[row].lower().lstrip("+-") == "nan":
-                    raise InputError(f"{self.table.place(row)}: the {kind} is {cells[row]}. Mend or delete that row")
-            if not np.isfinite(values).any():
-                raise InputError(f"{self.table.name}: {self.table.label(column.index)} has no numbers; check --columns")
-        return values
-
-    def time(self, column: Column) -> Floats:
-        cells, label = self.table.columns[column.index], self.table.label(column.index)
-        if is_clock(cells):
-            title = self.table.titles[column.index].lower() if self.table.titles else ""
-            first_field = column.unit or ("h" if "h:m" in title else "min" if "m:s" in title else None)
-            return clock_seconds(
-                cells, f"{self.table.name}, {label}", (first_field and UNITS["time"][first_field]) or None
-            )
-        values = self._numbers("time", column)
-        if unit := self._unit("time", column):
-            return values * UNITS["time"][unit]
-        first, span = np.nanmin(values), np.nanmax(values) - np.nanmin(values)
-        if first > _UNIX_S / 2:
-            in_ms = first > _UNIX_S * 500
-            self.notes.append(f"Read {label} as Unix time in {'milliseconds' if in_ms else 'seconds'}.")
-            return values / 1000 if in_ms else values
-        if not 600 <= span <= _LONGEST_UNSTATED_S:
-            raise self._refuse("time", column, f"it has no unit, and {span:g} seconds would be an unlikely charge")
-        self.warnings.append(f"Took {label} for seconds; if it is not, use --columns time={column.index + 1}:UNIT.")
-        return values
-
-    def reading(self, kind: str, column: Column) -> Floats:
-        values = self._numbers(kind, column)
-        unit = self._unit(kind, column)
-        sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-        size = float(np.percentile(sizes, 75)) if len(sizes) else 0.0
-        if unit is None:
-            # No nickel pack has 200 V or 200 mV, and hardly a charger gives 30 A or under 30 mA.
-            unit = ("mV" if size > 200 else "V") if kind == "voltage" else ("mA" if size > 30 else "A")
-            self.notes.append(f"Read {self.table.label(column.index)} in {unit}, by the size of its values.")
-        scale = UNITS[kind][unit.lower()]
-        if kind == "voltage" and not 0.3 < size * scale < 200:
-            raise self._refuse(kind, column, f"{size * scale:g} V is not the voltage of a nickel pack")
-        return values * scale
-
-    def temperature(self, column: Column) -> Floats | None:
-        unit = self._unit("temperature", column)
-        values = (self._numbers("temperature", column) - ZEROS.get(unit or "", 0)) * UNITS["temperature"][unit or "c"]
-        known = values[np.isfinite(values)]
-        if not known.any():  # No probe was plugged in.
-            return None
-        low, high = np.percentile(known, [1, 99])
-        if low > -45 and high < 130 and (unit or column.given or np.median(known[:30]) < 55):
-            return values
-        self.warnings.append(
-            f"Did not use {self.table.label(column.index)}: {low:.0f} to {high:.0f} C is no likely temperature. "
-            f"If it is one, give its unit, as in --columns temperature={column.index + 1}:F."
-        )
-        return None

@@ -6,16 +6,17 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.files import PathLike
-from .table import Table, parse_table, read_lines
+from .forms import read_table
+from .table import Table
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
-from .vocabulary import NAMED, UNITS, likeness, unit_in, words
+from .vocabulary import NAMED, UNITS, has_foreign_unit, likeness, unit_in, words
 
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
 
 def read_pin_table(path: PathLike) -> tuple[list[str], list[dict[str, Any]], list[str]]:
     """Each row's place in the file, each row as `time_s` and volts by pin, and any warnings."""
-    table = parse_table(str(path), read_lines(path))
+    table = read_table(path, [])
     times = [i for i, title in enumerate(table.titles) if likeness(title, "time") >= NAMED]
     if not times:
         raise InputError(f"{path} needs a header with `time_s` and the name of each pin that it drives")
@@ -49,6 +50,8 @@ def _seconds(table: Table, index: int) -> list[Any]:
     if is_clock(cells):
         seconds = clock_seconds(cells, table.name, None)
         return _or_text(seconds - seconds[0], cells)
+    if has_foreign_unit(table.titles[index], "time"):
+        raise InputError(f"{table.name}, {table.label(index)}: that is no unit of time. Use ns, us, ms, s, min, h or d")
     unit = unit_of_cells(cells) or unit_in(table.titles[index], "time") or "s"
     return _or_text(numbers(cells, table.grouping_marks) * UNITS["time"].get(unit, np.nan), cells)
 

@@ -10,6 +10,9 @@ from .values import Floats
 
 _LONGEST_PAUSE_S = 90.0
 _SHORTEST_CHARGE_S = 20.0
+_MOST_CYCLES = 2000
+_LEAST_ON_CHARGE_V = 1.35  # A cell whose voltage falls on charge is full, and so stands higher.
+_LITHIUM_V = (3.3, 4.25)
 _OTHER_LIMITS_V = {  # What a charger of another chemistry holds a pack at.
     "lithium-ion": [4.2 * n for n in range(1, 9)],
     "LiFePO4": [3.6 * n for n in (1, 2, 4)] + [3.65 * n for n in (1, 2, 4)],
@@ -23,72 +26,126 @@ def usual_current(amps: Floats) -> float:
     return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
 
 
-def find_charges(log: Log, *, keep_falls: bool) -> list[Log]:
+def find_charges(log: Log, cells: int | None, *, keep_falls: bool) -> list[Log]:
     """Each stretch of fast charge, in order, with its current positive.
 
-    In a log of voltage alone, a sudden fall is taken for the charger switching off, unless ``keep_falls``.
+    The current says when something flows, and the voltage's course which way. A state column decides only what they
+    leave open. In a log of voltage alone, a sudden fall is taken for the charger switching off, unless ``keep_falls``.
     """
     shortest_s = min(_SHORTEST_CHARGE_S, float(np.ptp(log.time_s)) / 2)
-    allowed = log.voltage_v > 0.1  # An empty slot, or a reading that was skipped.
-    if log.charging is not None:
-        allowed &= log.charging
+    present = log.voltage_v > 0.1  # Not an empty slot, or a reading that was skipped.
     if log.current_a is not None and not log.current_a.any():
         log.current_a = None
-    if log.current_a is None:
-        masks = [allowed]
+    if log.current_a is not None:
+        flowing = present & (np.abs(log.current_a) > 0.02 * usual_current(log.current_a))
+        choices = [[flowing & (log.current_a > 0), flowing & (log.current_a < 0)]]
+        if log.stated is not None and not _is_measured(log):
+            choices.insert(0, [mask & (log.stated > 0) for mask in choices[0]])
     else:
-        flowing = allowed & (np.abs(log.current_a) > 0.02 * usual_current(log.current_a))
-        masks = [flowing & (log.current_a > 0), flowing & (log.current_a < 0)]
+        choices = [[present]] if log.stated is None else [[present & (log.stated > 0)], [present]]
 
-    charges = []
-    for mask in masks:
-        for stretch in _stretches(log, mask):
-            charge = _charge_within(stretch.rows(stretch.voltage_v > 0.1), keep_falls=keep_falls)
-            if charge and len(charge.time_s) > 1 and np.ptp(charge.time_s) > shortest_s:
-                charges.append(charge)
-    return sorted(charges, key=lambda charge: charge.time_s[0])
+    for masks in choices:
+        signed = len(masks) > 1 and min(mask.sum() for mask in masks) > 0.05 * sum(mask.sum() for mask in masks)
+        charges = []
+        for first, stretch in (each for mask in masks for each in _stretches(log, mask)):
+            stretch = stretch.rows(stretch.voltage_v > 0.1)
+            legs = [stretch] if signed else _between_discharges(stretch)
+            for leg in (leg for leg in legs if len(leg.time_s) > 1):
+                rested_v = log.voltage_v[first - 1] if first and leg.time_s[0] == log.time_s[first] else None
+                charge = _trimmed(leg, keep_falls=keep_falls) if _is_charge(leg, rested_v, cells) else None
+                if charge and len(charge.time_s) > 1 and np.ptp(charge.time_s) > shortest_s:
+                    charges.append(charge)
+        if charges:
+            return sorted(charges, key=lambda charge: charge.time_s[0])
+    return []
 
 
-def _stretches(log: Log, mask: np.ndarray) -> list[Log]:
-    """Runs of ``mask``. A pause does not end one, and neither does a gap in which nothing was logged."""
+def _is_measured(log: Log) -> bool:
+    """A current that never moves may be only what the charger was set to."""
+    return log.current_a is not None and bool(np.ptp(log.current_a))
+
+
+def _stretches(log: Log, mask: np.ndarray) -> list[tuple[int, Log]]:
+    """Runs of ``mask``, with their first rows. A pause does not end one, nor does a gap in which nothing was logged."""
     rows = np.flatnonzero(mask)
     if not len(rows):
         return []
     pause_s = max(_LONGEST_PAUSE_S, 3 * float(np.median(np.diff(log.time_s))))
     apart_s = np.diff(log.time_s[rows])
-    ends = np.flatnonzero(((apart_s > pause_s) & (np.diff(rows) > 1)) | (apart_s > max(3600, pause_s)))
+    paused = (apart_s > pause_s) & (np.diff(rows) > 1)
+    ends = np.flatnonzero(paused | (apart_s > max(3600, pause_s)) | (np.diff(log.part[rows]) != 0))
     bounds = zip(rows[np.r_[0, ends + 1]], rows[np.r_[ends, -1]], strict=True)
-    return [log.rows(slice(a, b + 1)) for a, b in bounds if log.time_s[b] > log.time_s[a]]
+    return [(a, log.rows(slice(a, b + 1))) for a, b in bounds if log.time_s[b] > log.time_s[a]]
 
 
-def _charge_within(log: Log, *, keep_falls: bool) -> Log | None:
-    """Many loggers give discharge the same sign as charge, so the voltage decides."""
+def _between_discharges(log: Log) -> list[Log]:
+    """Many loggers give a discharge the same sign as a charge, and some start one as the other ends.
+
+    A discharge is a fall of 6 % that lasts to the end, or that ends in the jump of a charge's start. The dip after a
+    stored cell's false peak does neither.
+    """
+    volts, time_s = running_median(log.time_s, log.voltage_v, 60), log.time_s
+    legs, start, searched = [], 0, 0
+    while searched < len(volts) and len(legs) < _MOST_CYCLES:
+        rest = volts[searched:]
+        fallen = rest < 0.94 * np.maximum.accumulate(rest)
+        if not fallen.any():
+            break
+        down = searched + int(np.argmax(fallen))
+        top = searched + int(np.argmax(volts[searched:down]))
+        risen = volts[down:] > 1.03 * np.minimum.accumulate(volts[down:])
+        up = down + int(np.argmax(risen)) if risen.any() else len(volts)
+        lowest = down + int(np.argmin(volts[down:up]))
+        searched = up - int(np.argmin(volts[down:up][::-1]))  # Some loggers repeat the last reading for a while.
+        sudden = up < len(volts) and (time_s[up] - time_s[searched - 1] <= 180 or up - searched <= 1)
+        if up == len(volts) or sudden or volts[lowest] < 0.85 * volts[top]:
+            off = top + _end_of_current(time_s[top : lowest + 1], volts[top : lowest + 1])
+            rose = volts[top] > 1.002 * volts[start] and time_s[top] - time_s[start] > _SHORTEST_CHARGE_S
+            end = _least_near(np.diff(log.voltage_v, prepend=np.nan), time_s, off) if off <= lowest else top + 1
+            legs.append(log.rows(slice(start, end if rose else start)))
+            start = (
+                len(volts) if _is_only_recovery(log, volts, lowest) else _least_near(log.voltage_v, time_s, lowest) + 1
+            )
+    return [*legs, log.rows(slice(start, None))]
+
+
+def _least_near(values: Floats, time_s: Floats, row: int) -> int:
+    """The median blurs a turn by half its span, so the logged rows say just where it is."""
+    first, last = np.searchsorted(time_s, time_s[row] + np.array([-45, 45]))
+    return int(first + np.argmin(np.nan_to_num(values[first : last + 1], nan=np.inf)))
+
+
+def _is_only_recovery(log: Log, volts: Floats, lowest: int) -> bool:
+    brief = not _is_measured(log) or log.time_s[-1] - log.time_s[lowest] < 300
+    return brief and volts[lowest:].max() < 1.15 * volts[lowest]
+
+
+def _is_charge(log: Log, rested_v: float | None, cells: int | None) -> bool:
+    """A charge raises the voltage. But a full pack's falls from the start, so there the other signs decide."""
     volts = running_median(log.time_s, log.voltage_v, 60)
-    stated = log.charging is not None
-    negative = log.current_a is not None and np.median(log.current_a) < 0
-    if not stated:
-        lowest = int(np.argmin(volts))
-        if volts[lowest] < 0.94 * volts[: lowest + 1].max() and volts[:lowest].argmax() < 0.1 * lowest + 1:
-            if volts[lowest:].max() < 1.15 * volts[lowest] and _is_only_recovery(log, lowest):
-                return None
-            log, volts = log.rows(slice(lowest + 1, None)), volts[lowest + 1 :]
-        elif negative and volts[-1] <= volts[0]:
-            return None
-    if len(log.time_s) < 2:
-        return None
+    if volts[-1] < 0.94 * volts.max() and volts[-1] < volts[0]:
+        return False
+    if volts.max() > 1.003 * volts[0] and volts[-1] >= 0.97 * volts[0]:
+        return True
+    if rested_v is not None and rested_v > 0.1 and abs(volts[0] / rested_v - 1) > 0.005:
+        return bool(volts[0] > rested_v)
+    if cells and volts[-1] < volts[0] and np.median(volts) / cells < _LEAST_ON_CHARGE_V:
+        return False
+    if log.stated is not None and np.median(log.stated):
+        return bool(np.median(log.stated) > 0)
+    return log.current_a is None or bool(np.median(log.current_a) > 0) or bool(volts[-1] > volts[0])
 
+
+def _trimmed(log: Log, *, keep_falls: bool) -> Log:
+    """Without what comes before and after the full current."""
+    volts = running_median(log.time_s, log.voltage_v, 60)
     if log.current_a is not None:
-        log.current_a = -log.current_a if negative else log.current_a
+        log.current_a = -log.current_a if np.median(log.current_a) < 0 else log.current_a
         _refuse_constant_voltage(log, volts)
+    if log.current_a is not None and _is_measured(log):
         full = np.flatnonzero(log.current_a > 0.6 * usual_current(log.current_a))
-        log = log.rows(slice(full[0], full[-1] + 1)) if len(full) else log.rows(slice(0))
-    elif not (stated or keep_falls):
-        log = log.rows(slice(_end_of_current(log.time_s, volts)))
-    return log
-
-
-def _is_only_recovery(log: Log, lowest: int) -> bool:
-    return log.current_a is None or log.time_s[-1] - log.time_s[lowest] < 300
+        return log.rows(slice(full[0], full[-1] + 1)) if len(full) else log.rows(slice(0))
+    return log if keep_falls or log.stated is not None else log.rows(slice(_end_of_current(log.time_s, volts)))
 
 
 def _end_of_current(time_s: Floats, volts: Floats) -> int:
@@ -126,9 +183,20 @@ def count_cells(log: Log, volts: Floats, given: int | None) -> int:
         cure = "" if given else ". If it is nickel, give --cells N"
         raise InputError(f"{log.name} ends at {peak:.2f} V with no fall, as a {like} charge does{cure}")
     if given is None:
+        example = f"--cells {fitting[0] if fitting else max(1, round(peak / 1.5))}"
+        lithium = [n for n in range(1, 13) if _LITHIUM_V[0] <= peak / n <= _LITHIUM_V[1]]
+        if lithium and not fell:
+            raise InputError(
+                f"{log.name} reaches {peak:.2f} V with no fall, so it could be {lithium[0]} lithium cell(s). "
+                f"If it is nickel, say how many, as with {example}"
+            )
+        if fell and volts[0] > 0.998 * peak:
+            raise InputError(
+                f"{log.name} only falls, as in a discharge. If it is a charge, give the cells, as with {example}"
+            )
         if len(fitting) != 1:
             doubt = f"fits {' or '.join(map(str, fitting))} cells" if fitting else "fits no count of NiCd or NiMH cells"
-            raise InputError(f"{log.name}: a peak of {peak:.2f} V {doubt}. Give --cells N")
+            raise InputError(f"{log.name}: a peak of {peak:.2f} V {doubt}. Say how many, as with {example}")
         log.notes.append(f"Inferred {fitting[0]} cell(s) from the peak of {peak:.2f} V.")
         return fitting[0]
 

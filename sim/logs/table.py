@@ -9,15 +9,15 @@ from itertools import islice
 from typing import Any
 
 from ...base.errors import InputError
-from ...base.files import PathLike, read_bytes
-from ...base.text import decode
-from .vocabulary import is_unit
+from .vocabulary import is_unit, likeness
 
-LIMIT_MB = 100
-_HEAD_LINES = 500
+MOST_COLUMNS = 1000
+_HEAD_LINES = 2000
+_LONGEST_LINE = 2000
 _COMMENT = re.compile(r"\s*(//|%|#(?![A-Z/0]+[!?]|N/?A|NV|#*[,;\t]))")  # `#VALUE!` is a spreadsheet's broken cell.
 _VALUE = re.compile(
-    r"""[-+\u2212]?(\d+([.,'\u2019\u00a0\u202f]\d+)*[.]?|[.,]\d+)(e[-+]?\d+)?(\s?(m?[VAs]|°?[CF]|min))?  # a number
+    r"""[-+\u2212]?(\d+([.,'\u2019\u00a0\u202f]\d+)*[.]?|[.,]\d+)(e[-+]?\d+)?  # a number,
+      (\s?([mun\u00b5]?[VAs]|°?[CF]|min|h))?  # perhaps with its unit
     | [-+]?(nan|inf) | open
     | (\d+[-./]\d+[-./]\d+,?[T\s]*)?(\d+:\d+(:\d+)?([.,]\d+)?(\s?[AP]M)?(\s?(Z|UTC|[-+]\d\d:?\d*))?)?  # a time
     """,
@@ -33,7 +33,8 @@ class Table:
 
     ``garbled`` are the lines that were left out for being neither rows, blank, comments nor repeats of the header.
     ``torn`` says that the file stops in the middle of a line, as far as one can tell. ``grouping_marks`` may group
-    thousands: in a file whose commas part the cells, a point is the decimal mark.
+    thousands: in a file whose commas part the cells, a point is the decimal mark. ``breaks`` are rows that begin a
+    recording of their own, and ``sheet`` is a workbook's. If it ``is_decoded``, its columns are not the file's.
     """
 
     name: str
@@ -43,17 +44,22 @@ class Table:
     garbled: list[int] = field(default_factory=list)
     torn: bool = False
     grouping_marks: str = ",."
+    breaks: list[int] = field(default_factory=list)
+    sheet: str | None = None
+    is_decoded: bool = False
 
     def place(self, row: Any) -> str:
         return f"{self.name}, line {self.lines[row]}"
 
     def label(self, column: int) -> str:
+        if self.is_decoded:
+            return repr(self.titles[column])
         return f"column {column + 1}" + (f" ({self.titles[column]!r})" if self.titles else "")
 
 
-def read_lines(path: PathLike) -> list[str]:
-    """The file's lines. The last is empty if the file ends with a line end."""
-    return decode(read_bytes(path, limit_mb=LIMIT_MB), path).split("\n")
+def sample_of(lines: list[str]) -> list[str]:
+    """A few hundred lines from all through a file, cut to a length that is quick to search."""
+    return [line[:_LONGEST_LINE] for line in lines[:: max(1, len(lines) // 199) | 1] if line.strip()]
 
 
 def is_value(cell: str) -> bool:
@@ -83,15 +89,20 @@ def _delimiter(sample: list[str]) -> str:
         rows = [cells for cells in _split(sample, delimiter) if len(cells) > 1 and any(map(is_value, cells))]
         shares = [sum(map(is_value, cells)) / sum(map(bool, cells)) for cells in rows]
         # Text columns lower the share under the right delimiter too, so a tab or a semicolon needs only half.
-        return sum(min(1.0, 2 * share) if delimiter in "\t;|" else share for share in shares)
+        found = sum(min(1.0, 2 * share) if delimiter in "\t;|" else share for share in shares)
+        return found / 2 if delimiter == " " else found  # Spaces also split a preamble, and whatever tabs split.
 
     return max("\t;|, ", key=score)
 
 
 def parse_table(name: str, lines: list[str]) -> Table:
-    filled = [line for line in lines[:: max(1, len(lines) // 199) | 1] if line.strip()]
-    sample = [line for line in filled if not _COMMENT.match(line)]
+    sample = [line for line in sample_of(lines) if not _COMMENT.match(line)]
     delimiter = _delimiter(sample)
+    if any(
+        len(cells) > MOST_COLUMNS for cells in _split((line for line in lines if len(line) > MOST_COLUMNS), delimiter)
+    ):
+        raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns: a log has a row for each sample")
+    sample = [line for line in lines[:: max(1, len(lines) // 199) | 1] if line.strip() and not _COMMENT.match(line)]
     shapes = [(len(cells), sum(map(is_value, cells))) for cells in _split(sample, delimiter)]
     shapes = [shape for shape in shapes if shape[1]]
     if not shapes:
@@ -125,22 +136,30 @@ def parse_table(name: str, lines: list[str]) -> Table:
     return table
 
 
+def _first_row(rows: list[list[str]], full: list[int], width: int) -> int:
+    """A preamble may hold numbers too. So the rows begin after the first line that names a voltage among titles."""
+    ahead = range(full[len(full) // 2] if full else 0)
+    titled = (i for i in ahead if _is_wordy(rows[i], width) and len(rows[i]) >= width)
+    header = next((i for i in titled if any(likeness(cell, "voltage") for cell in rows[i])), -1)
+    return next((i for i in full if i > header), len(rows))
+
+
+def _is_wordy(cells: list[str], width: int) -> bool:
+    return not any(map(is_value, cells)) and sum(any(map(str.isalpha, cell)) for cell in cells) >= min(2, width)
+
+
 def _header(name: str, lines: list[str], delimiter: str, width: int, values: int) -> tuple[list[str], int]:
     """The column titles, if there are any, and the index of the line at which rows may begin."""
     head = [line.strip(" ") for line in lines[:_HEAD_LINES]]
     rows = list(_split((line.lstrip("#/% ") if _COMMENT.match(line) else line for line in head), delimiter))
     commented = [_COMMENT.match(line) for line in head]
-    full = (i for i, cells in enumerate(rows) if not commented[i] and sum(map(is_value, cells)) >= values)
-    first_row = next(full, len(rows))
+    full = [i for i, cells in enumerate(rows) if not commented[i] and sum(map(is_value, cells)) >= values]
     if delimiter == " ":  # Titles of several words can still be told apart where the columns are aligned.
         rows = [
             cells if len(cells) == width else re.split(r"\s{2,}", line) for cells, line in zip(rows, head, strict=True)
         ]
-    wordy = [
-        i
-        for i, cells in enumerate(rows[:first_row])
-        if not any(map(is_value, cells)) and sum(any(map(str.isalpha, cell)) for cell in cells) >= min(2, width)
-    ]
+    first_row = _first_row(rows, full, width)
+    wordy = [i for i, cells in enumerate(rows[:first_row]) if _is_wordy(cells, width)]
     fitting = [i for i in wordy if len(rows[i]) == width or (len(rows[i]) > width and delimiter != " ")]
     fitting = [i for i in fitting if not commented[i]] or fitting
     if not fitting:

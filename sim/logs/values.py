@@ -13,7 +13,7 @@ from ...base.errors import InputError
 Floats = NDArray[np.float64]
 
 _DAY_S = 86400
-_SUFFIX = re.compile(r"(?<=[\d.])\s*°?([a-zA-Z]{1,3})$")
+_SUFFIX = re.compile(r"(?<=[\d.])\s*°?([a-zA-Z\u00b5]{1,3})$")
 _IGNORED = str.maketrans({"\u2212": "-", "'": None, "\u2019": None, " ": None, "\u00a0": None, "\u202f": None})
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)\s*([ap]m)?", re.IGNORECASE)
 _DATE = re.compile(r"(\d+)([-./])(\d+)[-./](\d+)")
@@ -33,9 +33,13 @@ def _sample(cells: list[str]) -> list[str]:
     return [cell for cell in cells[:50] + cells[:: max(1, len(cells) // 500)] if cell]
 
 
+def _unit(suffix: re.Match[str]) -> str:
+    return suffix[1].lower().replace("\u00b5", "u")
+
+
 def unit_of_cells(cells: list[str]) -> str | None:
     """The unit that the cells carry themselves, as in `1.42 V`."""
-    suffixes = [found[1].lower() for cell in _sample(cells) if (found := _SUFFIX.search(cell))]
+    suffixes = [_unit(found) for cell in _sample(cells) if (found := _SUFFIX.search(cell))]
     return max(set(suffixes), key=suffixes.count) if len(suffixes) * 2 > len(_sample(cells)) else None
 
 
@@ -53,7 +57,7 @@ def numbers(cells: list[str], grouping_marks: str = ",.") -> Floats:
     def read(cell: str) -> float:
         if unit:
             found = _SUFFIX.search(cell)
-            if not found or found[1].lower() != unit:
+            if not found or _unit(found) != unit:
                 raise ValueError(cell)
             cell = cell[: found.start()]
         if not cell.isascii() or " " in cell or "'" in cell:
@@ -81,16 +85,15 @@ def is_clock(cells: list[str]) -> bool:
     return sum(":" in cell for cell in sample) * 2 > len(sample)
 
 
-def clock_seconds(cells: list[str], label: str, unit_s: float | None) -> Floats:
+def clock_seconds(cells: list[str], label: str, unit_s: float | None, cure: str = "") -> Floats:
     """Dates with times, or `h:mm:ss` that may pass midnight. ``unit_s`` is the first field of a two-field time."""
     sample = _sample(cells)
     if sum(bool(_DATE.match(cell)) for cell in sample) * 2 > len(sample):
         return _dates(cells, label)
     if unit_s is None and not any(cell.count(":") == 2 for cell in sample):
         if not any(re.search(r"[.,]", cell) for cell in sample):
-            raise InputError(
-                f"{label}: {sample[-1]!r} may be h:mm or m:ss. Give the first field's unit, as in --columns time=1:min"
-            )
+            cure = f"Give the first field's unit, as in {cure}" if cure else "Write it as h:mm:ss"
+            raise InputError(f"{label}: {sample[-1]!r} may be h:mm or m:ss. {cure}")
         unit_s = 60.0
 
     def read(cell: str) -> float:

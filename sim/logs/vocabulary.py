@@ -5,11 +5,12 @@ import unicodedata
 
 _SECONDS = {"s sec secs sek seg second seconds sekunden segundos secondes": 1.0, "ms msec millis milliseconds": 1e-3}
 _SECONDS |= {"min mins minute minutes minuten minutos": 60.0, "h hr hrs hour hours std stunden horas heures": 3600.0}
-_SECONDS |= {"us": 1e-6}
+_SECONDS |= {"us usec micros microseconds": 1e-6, "ns nsec nanos nanoseconds": 1e-9}
+_SECONDS |= {"d day days tage dias jours": 86400.0}
 _UNITS = {
     "time": _SECONDS,
-    "voltage": {"v volt volts voltios vdc": 1.0, "mv millivolt millivolts": 1e-3, "uv": 1e-6},
-    "current": {"a amp amps ampere amperes amperios": 1.0, "ma milliamps": 1e-3},
+    "voltage": {"v volt volts voltios vdc": 1.0, "mv millivolt millivolts": 1e-3, "uv microvolts": 1e-6},
+    "current": {"a amp amps ampere amperes amperios": 1.0, "ma milliamps": 1e-3, "ua": 1e-6},
     "temperature": {"c degc celsius": 1.0, "f degf fahrenheit": 5 / 9, "k kelvin": 1.0},
 }
 UNITS = {kind: {w: scale for words, scale in units.items() for w in words.split()} for kind, units in _UNITS.items()}
@@ -17,26 +18,43 @@ ZEROS = {"f": 32.0, "degf": 32.0, "fahrenheit": 32.0, "k": 273.15, "kelvin": 273
 
 _NAMES = {
     "time": "time zeit tiempo temps timestamp zeitstempel horodatage datetime elapsed runtime uptime laufzeit dauer "
-    "duration duracion duree uhrzeit hora heure epoch unix",
-    "voltage": "voltage spannung voltaje tension vbat vbatt ubat ubatt vpack vcell vout akkuspannung batteriespannung",
-    "current": "current strom corriente courant intensite intensidad amperage ibat iout ladestrom stromstarke",
+    "duration duracion duree uhrzeit hora heure epoch unix changed updated",
+    "voltage": "voltage spannung voltaje tension vbat vbatt ubat ubatt vpack vcell "
+    "ecell ewe vout akkuspannung batteriespannung",
+    "current": "current strom corriente courant intensite intensidad amperage ibat iout ladestrom stromstarke curr",
     "temperature": "temperature temperatur temperatura temp tbat akkutemperatur",
-    "channel": "channel slot kanal schacht canal ranura voie emplacement ch",
-    "state": "state status mode phase zustand modus estado modo etat fase",
+    "channel": "channel slot kanal schacht canal ranura voie emplacement ch entity sensor series topic metric field",
+    "state": "state status mode phase step zustand modus estado modo etat fase",
 }
 _LETTERS = {"time": "t date datum fecha", "voltage": "u v", "current": "i", "temperature": "t"}
-_OF_BATTERY = "battery batt bat akku batterie bateria pack probe ext external vbat vbatt ubat vpack akkuspannung"
+_OF_BATTERY = "battery batt bat akku accu batterie bateria pack probe ext external vbat vbatt ubat vpack akkuspannung"
+_OF_A_CELL = "cell cells zelle zellen celda cellule element"
+_SYMBOLS = {"voltage": "[uv]", "current": "i", "temperature": "t"}
+_SUBSCRIPT = "(b|batt?|chg|charge|cell|pack|akku|out|lade|ext|probe)"
 _OF_SOMETHING_ELSE = (
     "input vin supply versorgung versorgungs "
     "eingang eingangsspannung entrada entree alimentation target set limit max ambient room umgebung "
-    "ambiente ambiante internal int inner intern interne interna delta"
+    "ambiente ambiante internal int inner intern interne interna delta "
+    "setpoint soll sollwert consigne consigna iset vset requested commanded programmed nominal"
 )
+_OF_THE_CHARGER = re.compile(  # Said of a temperature. Within a word, as German and firmware both join theirs.
+    r"sys|charger|cargador|chargeur|lader\b|gerat|device|unit\b|board|platine|pcb|cpu|mcu|soc\b|esp|chip|\bdie\b|core"
+    r"|fet|transistor|regulator|converter|inverter|shunt|sink|kuhl|dis+ipa|radiat|fan|psu|adapter|enclosure|gehause"
+    r"|\bcase\b|box|cabinet|chamber|kammer|oven|\bair\b|luft|\benv|\bt?amb|raum|outside|outdoor|indoor|junction|\bcj"
+    r"|\b(t|temp|temperature?)?(int|in)(ern)?(temp|temperature?)?\b|innen|control|driver|coil|inductor|bms"
+)
+_UNIT_LIKE = re.compile(
+    r"[fpnumcdkg]?[sva]|ticks?|counts?|samples?|adc|raw|lsb|cycles?|clocks?|frames?|jiffies|weeks?|months?|years?"
+    r"|(centi|deci|kilo|pico|femto)[a-z]+"
+)
+_NO_UNIT = "utc gmt local lokal abs absolute rel relative total elapsed stamp test run step pc host log unix epoch iso"
 NAMED = 16
 """The least `likeness` of a title that names a quantity, and does not only give its unit."""
 _NOT_READINGS = "mah ah wh mwh w mw ohm mohm"
 
-_CHARGING = re.compile(r"\b(charg|lade|carga|chg\b|fast\b|cc\b)")
-_NOT_CHARGING = re.compile(r"discharg|decharg|entlad|descarg|trickle|erhalt|charged|\bnot\b|complet|done|pause")
+_CHARGING = re.compile(r"\b(charg|(auf|schnell)?lade|carga|chr?g\b|fast\b|cc\b)")
+_DISCHARGING = re.compile(r"\bdis|\bd ?ch|\bdsg|\bdsch|decharg|entlad|descarg|\bdrain")
+_RESTING = re.compile(r"trickle|erhalt|charged|\bnot\b|complet|done|pause")
 
 
 def words(title: str) -> list[str]:
@@ -52,17 +70,22 @@ def is_unit(cell: str) -> bool:
 
 def unit_in(title: str, kind: str) -> str | None:
     """The last word of the title that is a unit of that quantity. A clock format such as `h:mm:ss` is none."""
-    if re.search(r"h+:m+|m+:s+", title.lower()):
+    if re.search(r"h+:m+|m+:s+", title.lower()) or words(title) == ["d"]:
         return None
     return next((word for word in reversed(words(title)) if word in UNITS.get(kind, ())), None)
 
 
 def has_foreign_unit(title: str, kind: str) -> bool:
-    """The title brackets a unit that is not one of that quantity's plain units, such as `0.1 V` or `kV`."""
-    bracketed = re.search(r"[\[(]([^\])]*)[\])]\s*$", title)
-    inside = words(bracketed[1]) if bracketed else []
-    scaled = any(word.isdigit() for word in inside) and unit_in(" ".join(inside), kind) is not None
-    return scaled or (len(inside) == 1 and len(inside[0]) == 2 and inside[0][1] in "va" and not unit_in(title, kind))
+    """The title ends in a unit that is not one of that quantity's plain units, such as `0.1 V`, `kV` or `ticks`."""
+    bracketed = re.search(r"(?:[\[(]([^\])]*)[\])]|/(\w+))\s*$", title)
+    inside, found = words(bracketed[1] or bracketed[2] or "") if bracketed else [], words(title)
+    if any(word.isdigit() for word in inside) and unit_in(" ".join(inside), kind):
+        return True
+    if kind == "temperature" or len(found) < 2 or unit_in(title, kind) or not found[-1].isalpha():
+        return False
+    if kind == "time" and (len(inside) == 1 or re.fullmatch(r"(time|t)_[a-z]+", title.lower())):
+        return found[-1] not in (*_NO_UNIT.split(), *_NAMES["time"].split())
+    return _UNIT_LIKE.fullmatch(found[-1]) is not None and (bool(inside) or len(found[-1]) > 1)
 
 
 def likeness(title: str, kind: str) -> int:
@@ -70,22 +93,35 @@ def likeness(title: str, kind: str) -> int:
     found = set(words(title))
     if found & {*_OF_SOMETHING_ELSE.split(), *_NOT_READINGS.split()}:
         return 0
+    if kind == "temperature" and _OF_THE_CHARGER.search(" ".join(words(title))):
+        return 0
     unit = unit_in(title, kind)
     of_another = unit is None and any(unit_in(title, other) for other in UNITS if other != kind)
     named_other = any(found & set(_NAMES[other].split()) for other in UNITS if other != kind)
-    if found & set(_NAMES[kind].split()):
+    subscripted = kind in _SYMBOLS and any(
+        re.fullmatch(_SYMBOLS[kind] + _SUBSCRIPT, "".join(words(title)[:n])) for n in (1, 2)
+    )
+    of_battery = found & {*_OF_BATTERY.split(), *_OF_A_CELL.split() * (kind == "temperature")}
+    if found & set(_NAMES[kind].split()) and not (named_other and kind in ("channel", "state")):
         score = 4
     elif named_other:
         return 0
+    elif subscripted and not of_another:
+        score = 3
     elif found & set(_LETTERS.get(kind, "").split()) and not of_another and (unit or len(found) == 1):
         score = 2 if unit or kind != "temperature" else 0
     else:
-        score = 1 if unit else 0
-    of_battery = found & set(_OF_BATTERY.split())
+        score = 1 if unit or (kind == "voltage" and found and found == of_battery) else 0
     says_no_more = len(found - of_battery - {unit}) <= 1  # `Voltage` is the pack's, beside `Voltage cell 1`.
     return score and 8 * score + 4 * bool(of_battery) + 2 * says_no_more + bool(unit)
 
 
-def says_charging(state: str) -> bool:
+def names_a_temperature(title: str) -> bool:
+    """Of anything."""
+    return "temp" in title.lower().replace("temps", "") or unit_in(title, "temperature") is not None
+
+
+def direction_of(state: str) -> int:
+    """What a word in a state column claims: 1 for a fast charge, -1 for a discharge, and 0 for anything else."""
     plain = " ".join(words(state))
-    return bool(_CHARGING.search(plain)) and not _NOT_CHARGING.search(plain)
+    return -1 if _DISCHARGING.search(plain) else int(bool(_CHARGING.search(plain)) and not _RESTING.search(plain))

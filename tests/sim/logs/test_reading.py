@@ -1,6 +1,6 @@
 """One made-up charge, saved in the ways that people save logs, must always read the same."""
 
-from datetime import datetime, timedelta
+import gzip
 from pathlib import Path
 
 import numpy as np
@@ -8,39 +8,20 @@ import pytest
 
 from nickeltwin.base import InputError
 from nickeltwin.sim import drive
-from nickeltwin.sim.logs import load_charge
 
-TIME = np.arange(0, 4200, 6)
-VOLTS = np.round(4 * (1.45 - 0.2 * np.exp(-TIME / 300) + 0.12 * np.exp(-(((TIME - 3700) / 600) ** 2))), 3)
-DEGREES = np.round(24 + TIME / 400, 1)
-HEADER = ["time_s", "voltage_V", "current_A", "temperature_C"]
-EVENING = datetime(2025, 1, 31, 23, 30)
-
-
-def rows(time=str, volts="{:.3f}".format, amps="1.500", degrees="{:.1f}".format):
-    return [[time(int(t)), volts(v), amps, degrees(d)] for t, v, d in zip(TIME, VOLTS, DEGREES, strict=True)]
-
-
-def text(header=HEADER, body=None, delimiter=",", cell="{}"):
-    lines = ([header] if header else []) + (body or rows())
-    return "".join(delimiter.join(map(cell.format, line)) + "\n" for line in lines)
-
-
-def timed(title, time):
-    return text([title, *HEADER[1:]], rows(time=time))
-
-
-def stamp(pattern):
-    return lambda t: (EVENING + timedelta(seconds=t)).strftime(pattern)
-
-
-def load(content, **options):
-    Path("log.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return load_charge("log.csv", **options)
-
+from made_up import DEGREES, HEADER, TIME, VOLTS, load, rows, stamp, text, timed
 
 LINES = text().splitlines(keepends=True)
 FRENCH = text(["Temps (s)", "Tension (V)", "Intensité (A)", "Température (°C)"], delimiter=";").replace(".", ",")
+WOBBLY = [[*row[:2], f"1.500000{index % 2}", row[3]] for index, row in enumerate(rows())]
+SERIES = [(3, "pack_temp"), (1, "pack_voltage"), (2, "pack_current")]
+
+
+def labelled(pattern):
+    times = ({"clock": stamp("%H:%M:%S")(int(t)), "date": stamp("%Y-%m-%dT%H:%M:%SZ")(int(t))} for t in TIME)
+    return "".join(pattern.format(*row, **time) + "\n" for row, time in zip(rows(), times, strict=True))
+
+
 FORMS = {
     "semicolons, decimal commas": text(delimiter=";").replace(".", ","),
     "tabs": text(delimiter="\t"),
@@ -84,6 +65,41 @@ FORMS = {
     "day first": timed("Datum", stamp("%d.%m.%Y %H:%M:%S")),
     "month first": timed("Date", stamp("%m/%d/%Y %H:%M:%S")),
     "Unix time": timed("time", lambda t: str(1_700_000_000 + t)),
+    "microseconds": timed("t [\u00b5s]", lambda t: str(t * 10**6)),
+    "nanoseconds": timed("time_ns", lambda t: str(t * 10**9)),
+    "Unix nanoseconds": timed("timestamp", lambda t: str((1_700_000_000 + t) * 10**9)),
+    "days": timed("Zeit [Tage]", lambda t: repr(t / 86400)),
+    "a spreadsheet's dates": timed("Time", lambda t: repr(45356.4 + t / 86400)),
+    "newest first": text(body=rows()[::-1]),
+    "summer time": timed("Time", lambda t: stamp("%d.%m.%Y %H:%M:%S")(t + 3600 * (t > 1800))),
+    "winter time": timed("Time", lambda t: stamp("%H:%M:%S")(t - 3600 * (t > 1800))),
+    "a logger that restarts": timed("time_s", lambda t: str(t % 1500)),
+    "step time first": text(["Time (s)", "Test_Time(s)", *HEADER[1:]], [[str(int(r[0]) % 900), *r] for r in rows()]),
+    "a set point first": text(["Current [A]", *HEADER[:2], "Ichg meas [A]", HEADER[3]], [["2", *r] for r in WOBBLY]),
+    "the charger's temperatures too": text(
+        ["SysTemp [C]", "MOSFET temperature", "T_int [C]", "Kühlkörpertemperatur [°C]", *HEADER],
+        [[str(30 + i / 20)] * 4 + row for i, row in enumerate(rows())],
+    ),
+    "the cell's temperature second": text(["Temperature", *HEADER[:3], "Cell temp"], [["23", *row] for row in rows()]),
+    "numbers in the preamble": "".join(f"Setting {i}   0.0  1.0  2.0\n" for i in range(30)) + text(delimiter="\t"),
+    "the same, with commas": "".join(f"{i},0.0,1.0,2.0\n" for i in range(30)) + text(),
+    "labelled": "charger v1: ready\n" + labelled("{clock}|CHG|Batt: {1}|Ichg: {2}|Temp: {3}"),
+    "labelled, with units": labelled("t={0}s U={1}V I={2}A T={3}C"),
+    "labelled in words": labelled("Time: {0} s, Battery voltage: {1} V, Current: {2} A, Temperature: {3} \u00b0C"),
+    "labelled for a plotter": labelled("time_s:{0},volts:{1},amps:{2},temp_c:{3}"),
+    "labelled, a line each": labelled("[{clock}] Voltage = {1} V\n[{clock}] Current = {2} A\n[{clock}] Temp = {3} C"),
+    "JSON lines": labelled('{{"time_s": {0}, "state": "fast", "vbat": {1}, "ibat": {2}, "tbat": {3}}}'),
+    "Arduino's monitor": f"23:29:59.900 -> {','.join(HEADER[1:])}\n" + labelled("{clock}.123 -> {1},{2},{3}"),
+    "PlatformIO's monitor": labelled("{clock}.500 > V: {1} I: {2} Temp: {3}"),
+    "named series": "entity_id,state,last_changed\n"
+    + "".join(labelled(f"sensor.{name},{{{i}}},{{date}}") for i, name in SERIES)
+    + labelled("sensor.room_temperature,19,{date}"),
+    "iCharger DUO": "@Model:X;\n"
+    + "".join(
+        f"$1;1;{t * 1000};1;0;150;12000;{v * 1000:.0f};7;300;{d * 10:.0f};0;0;17\n$1;128;{t * 1000};1;2;3;4;55\n"
+        for t, v, d in zip(TIME, VOLTS, DEGREES, strict=True)
+    ),
+    "gzip": gzip.compress(text().encode()),
     "cheali-charger": "".join(
         f"$1;1;{t}.0;{v * 1000:.0f};1500;{t * 1500 // 3600};0;0;{d * 100:.0f};3000;12000;0;77\n$2;1;{t}.0;1;2;3;4;55\n"
         for t, v, d in zip(TIME, VOLTS, DEGREES, strict=True)
@@ -173,10 +189,20 @@ def lithium(amps=True):
         (bytes(range(256)) * 9, {}, "not a text file"),
         ("".join([*LINES[:9], LINES[3], *LINES[9:]]), {}, "line 10: time runs backwards"),
         ("".join([*LINES[:9], "50,NaN,1.5,24\n", *LINES[10:]]), {}, "line 10: the voltage is NaN"),
+        (b"%PDF-1.4\n" + text().encode(), {}, "binary file"),
+        (np.arange(5000, 9000, dtype="<i4").tobytes(), {}, "binary file"),
+        (gzip.compress(b"0" * 101 * 10**6, 1), {}, "unpacks to more than the limit of 100 MB"),
+        (("1," * 100_000 + "1\n") * 3, {}, "limit of 1,000 columns"),
+        (text(["time_ticks", *HEADER[1:]]), {}, "none of those known"),
+        (text(["Time (fortnights)", *HEADER[1:]]), {}, "none of those known"),
+        (text(["time_s", "voltage_kV", "x", "y"]), {}, "none of those known"),
+        (timed("time", lambda t: repr(t / 86400)), {"columns": "time=1:s"}, "Check the time's unit"),
+        (text(body=rows(volts=lambda v: f"{v * 0.66:.3f}")[:500]), {}, "could be 1 lithium"),
+        (text(body=rows(volts=lambda v: f"{v * 1.4:.3f}")[:500]), {}, "could be 2 lithium"),
         (text(["a", "b", "c", "d"]), {}, "--columns"),
         (text(None), {}, "which column is the voltage"),
         (text().replace(".", ","), {}, "decimal"),
-        (text(["time_s", "Voltage 1", "Voltage 2", "x"]), {}, "may each be the voltage"),
+        (text(["time_s", "Voltage 1", "x", "Voltage 2"]), {}, "may each be the voltage"),
         (text(["time_s", "Voltage [0.1 V]", "x", "y"]), {}, "unit"),
         (timed("time", lambda t: f"{t / 60:g}"), {}, "no unit"),
         (timed("time", stamp("%M:%S")), {}, "h:mm or m:ss"),
@@ -212,3 +238,11 @@ def test_a_drive_table_goes_through_the_same_reader(content):
     Path("other.csv").write_bytes(content)
     assert drive("mc33340", "other.csv") == drive("mc33340", "plain.csv")
     assert drive("mc33340", "other.csv").stop.time_s == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_drive_table_takes_small_units_of_time_and_refuses_an_unknown_one():
+    Path("pins.csv").write_text("time_ns,vsen\n0,1.5\n2000000,1.5\n")
+    assert drive("mc33340", "pins.csv").duration_s == pytest.approx(0.002)
+    Path("pins.csv").write_text("time_ks,vsen\n0,1.5\n2,1.5\n")
+    with pytest.raises(InputError, match="no unit of time"):
+        drive("mc33340", "pins.csv")

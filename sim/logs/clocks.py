@@ -1,0 +1,46 @@
+"""A log's clock that was set, or that started again, while the charge went on."""
+
+import numpy as np
+
+from ...base.durations import spoken
+from .values import Floats
+
+_HOUR_S = 3600.0
+
+
+def mended(time_s: Floats, volts: Floats, notes: list[str], warnings: list[str]) -> Floats:
+    """The time without those steps."""
+    steps = np.diff(time_s)
+    usual = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+    slack_s, restarts = max(2.0, usual / 2), []
+    hours = np.round((steps - usual) / _HOUR_S)
+    whole_hours = (hours != 0) & (np.abs(steps - usual - hours * _HOUR_S) <= slack_s) & (usual < _HOUR_S / 4)
+    moved = [
+        row
+        for row in np.flatnonzero(whole_hours)[:50]
+        if (hours[row] < 0 or hours[row] in (1, 23)) and _smooth_at(volts, row)
+    ]
+    steps[moved] -= hours[moved] * _HOUR_S
+    for row in np.flatnonzero(steps < 0):
+        goes_on = row + 1 < len(steps) and 0 <= steps[row + 1] <= 3 * usual
+        if goes_on and time_s[row + 1] <= min(time_s[0], 0) + 2 * usual + 10:
+            steps[row] = usual
+            restarts.append(row + 1)
+    if not (moved or restarts):
+        return time_s
+    time_s = time_s[0] + np.r_[0, np.cumsum(steps)]
+    for row in moved[:3]:
+        way = "forward 1 h" if hours[row] == 1 else f"back {-hours[row] % 24 or 24:.0f} h"
+        at = spoken(time_s[row + 1] - time_s[0])
+        warnings.append(f"The clock moved {way} at {at}, and the voltage did not: that is left out.")
+    if restarts:
+        first = spoken(time_s[restarts[0]] - time_s[0])
+        notes.append(f"The time starts again from zero {len(restarts)} time(s), first at {first}: it is counted on.")
+    return time_s
+
+
+def _smooth_at(volts: Floats, row: int) -> bool:
+    """Whether the voltage moves no more from this row to the next than it does between those around."""
+    moves = np.abs(np.diff(volts[max(0, row - 10) : row + 12]))
+    own = min(row, 10)
+    return len(moves) > 2 and moves[own] <= max(2 * np.delete(moves, own).max(), 0.0005 * abs(volts[row]))

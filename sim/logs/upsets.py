@@ -1,0 +1,54 @@
+"""What a log has that a chip would take for the battery's doing, and that is the charger's or the logger's."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .filters import running_median
+from .log import Log
+from .values import Floats
+
+_LEAST_CURRENT_STEP = 0.03
+_LEAST_VOLTAGE_STEP = 0.002
+_AROUND_S = 90.0
+_MOST = 2000
+
+
+@dataclass(frozen=True)
+class Upset:
+    """``what`` is a clause, such as `the current stepped from 2.00 to 1.60 A`."""
+
+    from_s: float
+    to_s: float
+    what: str
+
+
+def find_steps(log: Log, steady: Log, smooth_s: float) -> list[Upset]:
+    """Lasting steps of the current, then sudden falls of the voltage. Unsmoothed, each pause is a step too."""
+    found, seen = [], steady if smooth_s else log
+    if log.current_a is not None:
+        amps = running_median(log.time_s, log.current_a, smooth_s)
+        for before, after in _steps(log.time_s, amps, _LEAST_CURRENT_STEP * float(np.median(amps))):
+            what = f"the current stepped from {amps[before]:.3g} to {amps[after]:.3g} A"
+            found.append(Upset(log.time_s[before], log.time_s[after], what))
+    volts = running_median(seen.time_s, seen.voltage_v, smooth_s / 4)
+    for before, after in _steps(seen.time_s, volts, _LEAST_VOLTAGE_STEP * float(np.median(volts))):
+        around = slice(*np.searchsorted(seen.time_s, seen.time_s[[before, after]] + [-_AROUND_S, _AROUND_S]))
+        others_v = np.ptp(volts[around.start : before + 1]) + np.ptp(volts[after : max(around.stop, after + 1)])
+        if (fall_v := volts[before] - volts[after]) > others_v:  # Not one stair of a true fall.
+            what = f"the logged voltage dropped {1e3 * fall_v:.0f} mV at once"
+            found.append(Upset(seen.time_s[before], seen.time_s[after], what))
+    return found
+
+
+def _steps(time_s: Floats, values: Floats, least: float) -> list[tuple[int, int]]:
+    """The rows on either side of each run of moves that are so large. One move may take a few seconds."""
+    rows = min(len(values) // 4, max(1, round(5 / max(1e-3, float(np.median(np.diff(time_s)))))))
+    if not rows:
+        return []
+    large = np.abs(values[rows:] - values[:-rows]) > least
+    starts = np.flatnonzero(large & ~np.r_[False, large[:-1]])
+    ends = np.flatnonzero(large & ~np.r_[large[1:], False]) + rows
+    return [(a, b) for a, b in zip(starts.tolist(), ends.tolist(), strict=True) if abs(values[a] - values[b]) > least][
+        :_MOST
+    ]
