@@ -1,9 +1,11 @@
 """The measured logs, against the answers that come with them."""
 
+from pathlib import Path
+
 import pytest
 
 from nickeltwin.base import InputError
-from nickeltwin.sim import replay
+from nickeltwin.sim import CHIP_NAMES, replay
 
 ONE = {"cells": 1, "divider": 1, "settings": {"timer_min": 283}}
 FOUR = {"cells": 4, "divider": 0.25, "settings": {"timer_min": 283}}
@@ -68,3 +70,66 @@ def test_a_coarse_logger_is_warned_of(shared):
 
 def test_a_temp_column_that_is_no_temperature_is_not_used(shared):
     assert "temperature_c" not in replay("ltc4011", shared / "logs/1cell-part-charge.csv").log
+
+
+@pytest.mark.parametrize(
+    ("log", "chip", "options", "reason", "minutes", "told"),
+    [
+        ("state-dchg.csv", "mc33340", {}, "neg_dv", 172.8, "from 110 min"),
+        ("system-temperature.csv", "ltc4011", {}, "neg_dv", 65.9, "Did not take column 4"),
+        ("two-temperatures.csv", "ltc4011", {}, "dt_dt", 62.4, "is column 5 ('Cell temperature"),
+        ("unsigned-cycles.csv", "mc33340", {"segment": 1}, "neg_dv", 122.4, "from 60 min to 128 min"),
+        ("unsigned-cycles.csv", "mc33340", {"segment": 2}, "neg_dv", 251.4, "number 2 of 2"),
+        ("summer-time.csv", "mc33340", {}, "neg_dv", 62.4, "clock moved"),
+        ("current-step.csv", "mc33340", {}, "neg_dv", 30.0, "At 30 min the current stepped"),
+        ("set-point-column.csv", "mc33340", {}, "neg_dv", 71.8, "current is column 4"),
+        ("spreadsheet-days.csv", "mc33340", {}, "neg_dv", 62.4, "in days"),
+        ("icharger-duo.txt", "mc33340", {}, "neg_dv", 62.4, "iCharger DUO"),
+        ("labelled-rows.txt", "mc33340", {}, "neg_dv", 62.4, "'Ichg'"),
+        ("arduino-monitor.txt", "mc33340", {}, "neg_dv", 62.4, "guessed"),
+        ("aligned-preamble.txt", "mc33340", {}, "neg_dv", 62.4, "'I/mA'"),
+        ("probe-dropouts.csv", "ltc4011", {}, "dt_dt", 62.4, "bridged"),
+        ("step-and-total-time.csv", "mc33340", {}, "neg_dv", 172.4, "'Total Time'"),
+        ("named-channels.csv", "mc33340", {"channel": "sensor.pack_voltage"}, "neg_dv", 62.4, "sensor.pack_temp"),
+        ("../../charges/ultramat-35.csv", "u2402b", {}, "d2v", 82.8, "from the logger's steps or noise"),
+        ("../../charges/ultratrioplus14-31.csv", "mc33340", {}, None, None, "ended first"),
+    ],
+)
+def test_an_awkward_log_gets_its_answer_and_says_why(shared, log, chip, options, reason, minutes, told):
+    result = replay(chip, shared / "cases/logs" / log, **options)
+    found = (result.stop.reason, result.stop.time_s / 60) if result.stop else (None, None)
+    assert found == (reason, pytest.approx(minutes, abs=1.5))
+    said = " ".join(result.notes + result.warnings)
+    assert told in said and "false peak" not in said
+
+
+def upset_at_30_min(volts=0.0, amps=0.0, lost_s=0, degrees=0.0, until_s=4200):
+    """A rising charge in which something other than the battery happens."""
+    lines = ["time_s,voltage_V,current_A,temperature_C"]
+    for t in (t for t in range(0, until_s, 2) if not 1800 - lost_s <= t < 1800):
+        late = t >= 1800
+        lines.append(f"{t},{5.6 + t / 1e4 + volts * late:.4f},{2 + amps * late + t % 4 / 1e3},{24 + degrees * late}")
+    Path("log.csv").write_text("\n".join(lines) + "\n")
+    return "log.csv"
+
+
+@pytest.mark.parametrize(
+    ("chip", "upset", "told"),
+    [
+        *((chip, {"volts": -0.12, "amps": -0.6}, "current stepped from 2 to 1.4 A") for chip in CHIP_NAMES),
+        ("u2402b", {"volts": 0.1, "amps": 0.5}, "current stepped from 2 to 2.5 A"),
+        ("ltc4011", {"degrees": 5, "lost_s": 100}, "gap of"),
+        ("mc33340", {"volts": -0.1, "lost_s": 300}, "gap of 5.0 min"),
+        ("mc33340", {"volts": -0.06}, "the logged voltage dropped"),
+    ],
+)
+def test_a_stop_on_an_upset_of_the_log_says_so(chip, upset, told):
+    result = replay(chip, upset_at_30_min(**upset), cells=4)
+    (warning,) = (warning for warning in result.warnings if "not on the battery" in warning)
+    assert told in warning and result.stop.time_s < 45 * 60
+
+
+@pytest.mark.parametrize("last_s", [2, 6, 14])
+def test_a_step_in_the_last_rows_stops_nothing(last_s):
+    result = replay("mc33340", upset_at_30_min(volts=-0.06, until_s=1800 + last_s), cells=4)
+    assert result.outcome == "input_ended" and "--smooth 0" in result.warnings[-1]
