@@ -38,24 +38,28 @@ def _ripple_clocks(chip: Chip) -> str:
     if not chip.ripples:
         return ""
     stages = ripple_stages(chip)
-    switch = "?".join((*stages[0][:-1], "bypass", "clock"))
+    switch = "/".join((*stages[0][:-1], "bypass", "switched"))
     lines = [
         "",
-        "# The ripple timer. Keep its registers' names, and do not retime it or balance its clocks with clk's.",
-        "# The ? stands for whatever your tool puts between the levels of a flattened name.",
-        "proc driver {net} { get_pins -of_objects [get_nets $net] -filter {direction == output} }",
+        "# The ripple timer. Do not retime it, or balance its clocks with clk's. Its nets are found by their names,",
+        "# flattened or not, so your synthesis must heed their `keep` attributes.",
+        "proc driver {path} {",
+        "  set net [get_nets -quiet $path]",
+        "  if {[llength $net] == 0} { set net [get_nets [string map {/ ?} $path]] }",
+        "  get_pins -of_objects $net -filter {direction == output}",
+        "}",
         "proc ripple_clock {name source master net args} {",
         "  create_generated_clock -name $name -source $source -master_clock $master {*}$args [driver $net]",
         "}",
-        f"ripple_clock stage_1 [get_ports clk] clk {'?'.join(stages[0])} -divide_by 2",
+        f"ripple_clock stage_1 [get_ports clk] clk {'/'.join(stages[0])} -divide_by 2",
     ]
     for before, stage in pairwise(stages):
-        source, master = "?".join(before), before[-1]
+        source, master = "/".join(before), before[-1]
         if before[:-1] != stage[:-1] and before is not stages[0]:
             source, master = switch, "bypass"
             lines += ["# Switch 1 is taken as closed, when the stages after it are fastest."]
             lines += [f"ripple_clock {master} [get_ports clk] clk {source} -divide_by 1 -invert"]
-        lines += [f"ripple_clock {stage[-1]} [driver {source}] {master} {'?'.join(stage)} -edges {{2 4 6}}"]
+        lines += [f"ripple_clock {stage[-1]} [driver {source}] {master} {'/'.join(stage)} -edges {{2 4 6}}"]
     rippling = " ".join(stage[-1] for stage in stages[1:])
     lines += [
         "",

@@ -144,7 +144,8 @@ class _Module:
             head.append(_declaration(f"{way} {kinds.get(id(signal), 'wire')}", signal, scope.name(signal)))
         declarations = []
         for signal in nets:
-            line = f"  {_declaration(kinds.get(id(signal), 'wire'), signal, scope.name(signal))};"
+            kept = "(* keep *) " * ("keep" in signal.attrs)
+            line = f"  {kept}{_declaration(kinds.get(id(signal), 'wire'), signal, scope.name(signal))};"
             declarations += _noted(line, notes.get(id(signal), []))
         body = "\n\n".join("\n".join(lines) for lines in (self._constants(), declarations, wires, *sections) if lines)
         opening = "".join(f"{line}\n" for line in self._about(about))

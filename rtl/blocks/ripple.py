@@ -6,6 +6,9 @@ from amaranth.hdl import Cat, ClockDomain, ClockSignal, Module, Signal
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+KEPT = {"keep": 1}
+"""For a net that the constraints find by its name."""
+
 
 class RippleChain(wiring.Component):
     """Divide-by-two stages, each clocked by the fall of the one before, and the first by the fall of ``clock``.
@@ -18,7 +21,7 @@ class RippleChain(wiring.Component):
     count: Signal
 
     def __init__(self, numbers: range) -> None:
-        self.stages = [Signal(name=f"stage_{number}") for number in numbers]
+        self.stages = [Signal(name=f"stage_{number}", attrs=KEPT) for number in numbers]
         super().__init__({"clock": In(1), "clear": In(1), "count": Out(len(numbers))})
 
     def elaborate(self, platform: Any) -> Module:
@@ -61,9 +64,11 @@ class BypassSwitch(wiring.Component):
             # None ends on the edge that releases the stages' clear.
             self.pulsing.eq(self.closed & self.cut_off & self.tick & ~self.clear),
         ]
+        switched = Signal(attrs=KEPT)
         m.d.comb += [
             self.hold.eq(self.closed | self.held),
             # `pulsing` changes while `clk` is high, so this gate needs no latch.
-            self.clock.eq((self.carry & ~self.cut_off) | (self.pulsing & ~ClockSignal())),
+            switched.eq((self.carry & ~self.cut_off) | (self.pulsing & ~ClockSignal())),
+            self.clock.eq(switched),
         ]
         return m

@@ -4,7 +4,7 @@ from typing import Any
 
 from amaranth.hdl import Module, Signal
 
-from ..blocks.ripple import BypassSwitch, RippleChain
+from ..blocks.ripple import KEPT, BypassSwitch, RippleChain
 from . import constants as c
 from .charge_timer import TimerPorts
 
@@ -24,7 +24,7 @@ class RippleTimer(TimerPorts):
 
     def __init__(self, *, holdoff_stages: int) -> None:
         super().__init__(holdoff_stages=holdoff_stages)
-        self.stage_1 = Signal()
+        self.stage_1 = Signal(attrs=KEPT)
         self.clearing = Signal(init=1)
         self.switch = BypassSwitch()
         self.first_stages = RippleChain(range(2, c.SWITCH_1_STAGES + 1))
