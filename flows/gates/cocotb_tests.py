@@ -26,7 +26,7 @@ from ...sim.chips import get_chip, get_specification
 from ...sim.engines.harness import WORD_BITS
 from ...sim.jobs.simulate import circuit_for
 from .netlists import some_of
-from .testbench import CHARGE, MEASURED, UPSETS, WALK, Plan, charging_clocks
+from .testbench import CHARGE, GAPS, MEASURED, UPSETS, WALK, Plan, charging_clocks
 
 _PLAN = Plan(**json.loads(os.environ["NICKELTWIN_PLAN"]))
 _PERIOD = _PLAN.period_ps
@@ -36,6 +36,7 @@ _LAYOUT = _CHIP.design().layout
 _ASYNCHRONOUS = [port.name for port in _CHIP.ports if port.role.asynchronous]
 _CHECKS = {check.name: check for check in get_specification(_CHIP.name).checks()}
 _BETWEEN_SKIPS = 16
+_GAPPED_CLOCKS = 90_000
 _UPSET_CLOCKS = 20_000 if _PLAN.clocks_a_tick == 1 else 200_000
 
 
@@ -47,7 +48,7 @@ class CocotbEngine:
 
     def __init__(self, dut: Any) -> None:
         self._dut = dut
-        self._wanted = {"pins": 0, "held": 0, "levels": 0}
+        self._wanted = {"pins": 0, "held": 0, "levels": 0, "gapped": 0}
         self._written: dict[str, int] | None = None
 
     def set(self, index: int, code: int) -> None:
@@ -58,6 +59,12 @@ class CocotbEngine:
         """Overrules the analog section on these inputs of the core, and on no others."""
         self._wanted["held"] = sum(1 << _ASYNCHRONOUS.index(name) for name in levels)
         self._wanted["levels"] = sum(level << _ASYNCHRONOUS.index(name) for name, level in levels.items())
+
+    def leave_gaps(self) -> None:
+        """Runs every clock enable, and drops each at random. A clock is then no longer a tick."""
+        self._wanted["gapped"] = 1
+        for port in (port for port in _CHIP.ports if port.hz):
+            self.set(list(_LAYOUT.inputs).index(port.name), 1)
 
     def advance(self, clocks: int, watch: int) -> tuple[int, int]:
         return resume(self._advance)(clocks, watch)
@@ -105,6 +112,8 @@ class CocotbEngine:
 
     def _difference(self) -> str:
         dut = self._dut
+        if dut.runt.value == 1:
+            return "a clock of the ripple timer had a pulse of under a quarter of the period"
         latched = dut.observed.value[63] == 1
         got, wanted = (str(bits.value) for bits in ((dut.got, dut.wanted) if latched else (dut.outputs, dut.of_rtl)))
         unknown, wrong = [], []
@@ -154,9 +163,18 @@ def _walk(rig: Rig) -> None:
         assert shown == step.outputs, f"{step.title}: expected {step.outputs}, found {shown}"
 
 
+def _gaps(rig: Rig) -> None:
+    """Through the first samples. Gates that do not heed an enable get ahead of the RTL."""
+    session = rig.start()
+    engine: Any = session.engine
+    engine.leave_gaps()
+    engine.advance(min(_GAPPED_CLOCKS, 4 * (session.circuit.first_sample_clocks + session.circuit.sample_clocks)), 0)
+
+
 def _upsets(rig: Rig) -> None:
     """A chip at its defaults, with a few inputs at a time held high or low. The RTL says what must follow."""
     engine: Any = rig.start().engine
+    engine.leave_gaps()
     chance, clocks = random.Random(1), 0
     while clocks < _UPSET_CLOCKS:
         engine.hold({name: chance.randrange(2) for name in chance.sample(_ASYNCHRONOUS, chance.randrange(4))})
@@ -190,6 +208,6 @@ async def bench(dut: Any, name: str) -> None:
     dut.rst_n.value, dut.running.value = 1, 1
     Clock(dut.free_clk, _PERIOD, "step", impl="gpi").start(start_high=True)
     await Timer(_PERIOD * 4 // 5, "step")
-    test = {WALK: _walk, UPSETS: _upsets, CHARGE: _charge}.get(name, lambda rig: _measure(name, rig))
+    test = {WALK: _walk, GAPS: _gaps, UPSETS: _upsets, CHARGE: _charge}.get(name, lambda rig: _measure(name, rig))
     engine = _SkippingEngine if name in _CHECKS and _CHECKS[name].ripple else CocotbEngine
     await bridge(test)(Rig(_CHIP, _LAYOUT, lambda: engine(dut)))

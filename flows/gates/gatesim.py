@@ -18,7 +18,7 @@ from ...sim.chips import CHIP_NAMES, get_chip
 from .cells import Models, derived_models, read_models, yosys_models
 from .delays import Delays, longest_path, match
 from .netlists import Netlist, read_netlist, require_ports, some_of
-from .sdf import Sdf, parse_sdf
+from .sdf import KINDS, Sdf, parse_sdf
 from .shapes import Shape, core_shape, wrapper_shape
 from .simulators import Verdict, require_simulator
 from .synthesis import NETLIST, Mapped, library_title, map_to_gates, read_library
@@ -27,6 +27,7 @@ from .timing import SDF, estimate_delays
 
 APPLIED = "The SDF's delays apply to this netlist"
 FITS = "No path of the SDF's delays outlasts the clock"
+_MOST_LOST = 0.02
 SKIPPED = (
     "For the time limits, the bench fills the timer's first 29 stages by forcing carries into them, and counts the "
     "ticks that it has skipped. Each step of the last five then comes from a true tick, through the whole chain."
@@ -125,7 +126,7 @@ def gatesim(
             annotation, tests = _judge(stated, matched, gates, shape)
             notes.append(UNCHECKED)
             warnings += _sdf_warnings(stated, matched, gates, bool(model_files))
-        if matched and not matched.applied:
+        if tests and not tests[0].passed:
             tests += [Verdict(name, False, "not run") for name in tests_for(described, shape, gates, simulator)]
         else:
             tests += run_bench(described, shape, gates, work, simulator, delays=matched)
@@ -179,6 +180,8 @@ def _read(chip: Chip, path: PathLike, title: str, liberty: PathLike | None, mode
     gates = read_netlist(text, title, tops, _cell_library(liberty, model_files), cure=cure)
     if (other := gates.top.removeprefix("tt_um_nickeltwin_")) in set(CHIP_NAMES) - {chip.name}:
         raise InputError(f"{title} is a netlist of the {other.upper()}: run `nickeltwin gatesim {other}` on it")
+    if chip.ripple_core and not chip.ripples and ripple_nets(chip.with_timer("ripple"), gates):
+        raise InputError(f"{title} has the ripple timer: add --timer ripple")
     return gates
 
 
@@ -200,8 +203,8 @@ def _judge(stated: Sdf, matched: Delays, gates: Netlist, shape: Shape) -> tuple[
     counts = (matched.applied, len(matched.unapplied), len(matched.paths), len(matched.wires))
     longest = round(path_ns, 3) if math.isfinite(path_ns) else None
     annotation = Annotation(*counts, stated.timing_checks.total(), shape.period_ns, longest)
-    if not matched.applied:
-        return annotation, [Verdict(APPLIED, False, f"none of its {len(stated.entries)} does: is it this netlist's?")]
+    if flaw := _misfit(matched, shape):
+        return annotation, [Verdict(APPLIED, False, flaw)]
     late = f"{path_ns:.3f} ns to {end}, in a period of {shape.period_ns:g} ns" if longest else f"a loop through {end}"
     fits = path_ns < shape.period_ns
     return annotation, [
@@ -210,11 +213,23 @@ def _judge(stated: Sdf, matched: Delays, gates: Netlist, shape: Shape) -> tuple[
     ]
 
 
+def _misfit(matched: Delays, shape: Shape) -> str | None:
+    """A few entries may be for what the netlist has left out. Many are another netlist's, whose names overlap."""
+    lost = [entry for entry in matched.unapplied if entry.rise_fall]
+    total = matched.applied + len(matched.unapplied)
+    if unknown := [entry for entry in matched.unapplied if entry.kind not in KINDS]:
+        return f"{unknown[0]} is of a kind that cannot be applied, unlike {', '.join(KINDS)}"
+    if not matched.applied or len(lost) > _MOST_LOST * total:
+        return f"{f'only {matched.applied}' if matched.applied else 'none'} of its {total}: is it this netlist's?"
+    slow = (entry for entry in lost if max(entry.rise_fall or ()) >= shape.period_ns)
+    return next((f"{entry} outlasts the clock, and names nothing in the netlist" for entry in slow), None)
+
+
 def _sdf_warnings(stated: Sdf, matched: Delays, gates: Netlist, has_models: bool) -> list[str]:
     warnings = ["The SDF file ends early, so any delays after that point are missing."] * stated.cut_short
     if matched.unapplied:
         examples = some_of([str(entry) for entry in matched.unapplied])
-        warnings.append(f"These entries of the SDF name nothing in the netlist, or have no form here: {examples}.")
+        warnings.append(f"These entries of the SDF name nothing in the netlist, or give no delay: {examples}.")
     with_inputs = (cell for cell in gates.cells if len(cell.pins) > len(gates.driven(cell)))
     if matched.applied and (bare := sum(cell.name not in matched.paths for cell in with_inputs)):
         theirs = "keep the delays of their models, which the longest path does not count" if has_models else "have none"

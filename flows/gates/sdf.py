@@ -14,6 +14,8 @@ _NS = {"s": 1e9, "ms": 1e6, "us": 1e3, "ns": 1.0, "ps": 1e-3, "fs": 1e-6}
 _DEEPEST = 32
 _LONGEST_NS = 1e9
 EVERY_INSTANCE = "*"
+WIRES = ("INTERCONNECT", "PORT")
+KINDS = ("IOPATH", *WIRES)
 
 
 @dataclass(frozen=True)
@@ -33,7 +35,7 @@ class Entry:
     adds: bool = False
 
     def __str__(self) -> str:
-        return " ".join(filter(None, (self.kind, self.instance * (self.kind == "IOPATH"), self.start, self.end)))
+        return " ".join(filter(None, (self.kind, self.instance * (self.kind not in WIRES), self.start, self.end)))
 
 
 @dataclass
@@ -68,7 +70,7 @@ def _entry(entry: list[Any], cell: str, instance: str, adds: bool, unit_ns: floa
     if _key(entry) in ("COND", "CONDELSE"):
         entry = next(_named(entry, "IOPATH"), entry)
     kind = _key(entry)
-    if kind not in ("IOPATH", "INTERCONNECT", "PORT"):
+    if kind not in KINDS:
         return Entry(kind, cell, instance)
     count = 1 if kind == "PORT" else 2
     ends = [plain_path(_word(end, -1) if isinstance(end, list) else end) for end in entry[1 : 1 + count]]

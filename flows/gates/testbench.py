@@ -28,8 +28,10 @@ from .structure import TOP, net_name, structural
 
 WALK = "The Tiny Tapeout project's walk through the inputs"
 UPSETS = "Random upsets of the inputs"
+GAPS = "Gaps in the clock enables"
 CHARGE = "The start of the default charge"
 RTL_SOURCE, GATES, MODELS, MEASURED = "rtl.v", "gates.v", "cells.v", "measured.json"
+_CLOCK_PIN = re.compile(r"(CLK|CK|CP|C)_?[NB]?", re.IGNORECASE)
 KEPT = ("bench.v", "world.v", RTL_SOURCE, GATES, MODELS, "simulation.log", "results.xml")
 
 
@@ -95,6 +97,13 @@ def ripple_nets(chip: Chip, gates: Netlist | None) -> list[tuple[str, str]]:
     return found
 
 
+def _ripple_clocks(stages: Sequence[tuple[str, str]], gates: Netlist) -> list[str]:
+    """The net on each later stage's clock pin, which is known by its usual names."""
+    later = {net for _, net in stages[1:]}
+    cells = (cell for cell in gates.cells if any(net_name(cell.pins[pin][0]) in later for pin in gates.driven(cell)))
+    return sorted({net_name(nets[0]) for cell in cells for pin, nets in cell.pins.items() if _CLOCK_PIN.fullmatch(pin)})
+
+
 def tests_for(chip: Chip, shape: Shape, gates: Netlist | None, simulator: str) -> list[str]:
     """The data-sheet checks need a tick on every clock: behind a wrapper's divider they would take days.
 
@@ -102,7 +111,7 @@ def tests_for(chip: Chip, shape: Shape, gates: Netlist | None, simulator: str) -
     """
     ripples = simulator == "icarus" and bool(ripple_nets(chip, gates))
     checks = [each.name for each in get_specification(chip.name).checks() if each.bench or (each.ripple and ripples)]
-    return [*checks * (shape.clocks_a_tick == 1), *[WALK] * shape.is_wrapper, UPSETS]
+    return [*checks * (shape.clocks_a_tick == 1), WALK if shape.is_wrapper else GAPS, UPSETS]
 
 
 def run_bench(
@@ -118,6 +127,7 @@ def run_bench(
 ) -> list[Verdict]:
     """Runs the bench on ``gates``, whose every output must equal the RTL's on every clock, or else on the RTL alone."""
     world, pin_bits = _world(chip)
+    stages = ripple_nets(chip, gates)
     settles = simulator == "icarus" and gates is not None
     bench = rendered(
         "bench.v",
@@ -129,6 +139,9 @@ def run_bench(
         direct=[port.name for port in chip.ports if port.role.asynchronous],
         pin_bits=pin_bits,
         output_bits=sum(shape.outputs.values()),
+        due_ns=f"{shape.period_ns * 0.29:.3f}",
+        ripple_clocks=_ripple_clocks(stages, gates) if gates and delays else [],
+        clearing=stages and f"{stages[0][0].rpartition('.')[0]}.clearing",
         input_delay_ns=f"{shape.period_ns / 5:.3f}",
     )
     sources = {"bench.v": bench, "world.v": world, RTL_SOURCE: shape.rtl}
@@ -139,7 +152,7 @@ def run_bench(
 
     names, period_ps = list(tests or tests_for(chip, shape, gates, simulator)), 10 * round(100 * shape.period_ns)
     timing = (period_ps, settles, shape.clocks_a_tick)
-    plan = Plan(chip.name, names, shape.outputs, shape.places, ripple_nets(chip, gates), *timing)
+    plan = Plan(chip.name, names, shape.outputs, shape.places, stages, *timing)
     (folder / MEASURED).write_text("{}")
     env = {"NICKELTWIN_PLAN": json.dumps(asdict(plan))}
     module = f"{__package__}.cocotb_tests"

@@ -11,10 +11,12 @@ import pytest
 from nickeltwin.base import InputError, ToolError
 from nickeltwin.base.tools import yosys
 from nickeltwin.flows import export, gatesim
-from nickeltwin.flows.gates.gatesim import APPLIED, FITS
+from nickeltwin.flows.gates.delays import Delays
+from nickeltwin.flows.gates.gatesim import APPLIED, FITS, mapped_gates
+from nickeltwin.flows.gates.shapes import core_shape
 from nickeltwin.flows.gates.simulators import read_results
 from nickeltwin.flows.gates.synthesis import NETLIST, map_to_gates
-from nickeltwin.flows.gates.testbench import WALK
+from nickeltwin.flows.gates.testbench import GAPS, UPSETS, WALK, run_bench
 from nickeltwin.sim import CHIP_NAMES
 from nickeltwin.sim.chips import get_chip
 
@@ -104,6 +106,38 @@ def test_a_register_that_reset_leaves_unknown_is_named(needs):
     source = Path(export("sc1766", target="asic", output=".").files[0])
     source.write_text(source.read_text().replace("vout <= 1'b1;", "vout <= vout;"))
     assert re.match("X or Z after reset on .*vout", gatesim("sc1766", netlist=source).tests[0].detail)
+
+
+@slow
+def test_gates_that_ignore_the_clock_enable_fail_only_where_it_has_gaps(needs):
+    needs("iverilog")
+    map_to_gates(get_chip("sc1766"), None, Path.cwd())
+    Path(NETLIST).write_text(Path(NETLIST).read_text().replace("(tick)", "(1'b1)"))
+    assert {GAPS} <= failures(gatesim("sc1766", netlist=NETLIST)).keys() <= {GAPS, UPSETS}
+
+
+@pytest.mark.parametrize(
+    ("sound", "other", "message"),
+    [
+        (9, "(INTERCONNECT tick nobody/A (0.1))", "only 9 of its 10"),
+        (99, "(INTERCONNECT tick nobody/A (25))", "INTERCONNECT tick nobody.A outlasts the clock"),
+        (99, "(DEVICE (0.1))", "DEVICE is of a kind"),
+    ],
+)
+def test_an_sdf_that_does_not_all_apply_may_hide_nothing(sound, other, message, needs):
+    needs("iverilog")
+    entries = "(PORT vout (0.1))" * sound + other
+    Path("my.sdf").write_text(f'(DELAYFILE (CELL (CELLTYPE "sc1766") (INSTANCE) (DELAY (ABSOLUTE {entries}))))')
+    assert message in failures(gatesim("sc1766", sdf="my.sdf"))[APPLIED]
+
+
+def test_an_output_that_comes_after_four_fifths_of_the_clock_fails(needs):
+    needs("iverilog")
+    chip = get_chip("sc1766")
+    gates = mapped_gates(chip, None, Path.cwd())[1]
+    late = Delays(wires={("", "sampled", 0): (21, 21)})
+    (verdict,) = run_bench(chip, core_shape(chip), gates, Path.cwd(), "icarus", delays=late, tests=[GAPS])
+    assert verdict.detail == "sampled is 0 where the RTL's is 1"
 
 
 def test_an_sdf_of_which_nothing_applies_is_a_failure(needs):

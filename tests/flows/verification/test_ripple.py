@@ -9,12 +9,17 @@ from pathlib import Path
 import pytest
 
 from nickeltwin.base import InputError
-from nickeltwin.base.tools import run
-from nickeltwin.flows import export, prove
+from nickeltwin.base.tools import run, yosys
+from nickeltwin.flows import export, gatesim, prove
+from nickeltwin.flows.gates.delays import Delays
+from nickeltwin.flows.gates.gatesim import mapped_gates
+from nickeltwin.flows.gates.shapes import core_shape
 from nickeltwin.flows.gates.synthesis import NETLIST, map_to_gates
+from nickeltwin.flows.gates.testbench import UPSETS, run_bench
 from nickeltwin.flows.gates.verilator import compile_model, verilator
 from nickeltwin.flows.verification.crossings import STAGES, TAPS, check_crossings
 from nickeltwin.flows.verification.equivalence import prove_equivalence
+from nickeltwin.flows.verilog.constraints import constraints
 from nickeltwin.flows.verilog.top import top_of
 from nickeltwin.sim.chips import get_chip
 
@@ -41,12 +46,39 @@ def test_the_review_measures_it_with_delays_and_finds_it_smaller_and_thriftier(s
     assert measured["ms"][:7] == pytest.approx(SWITCH_1_MS, abs=0.06) and len(measured["ms"]) == 8
     assert "PASS: all" in run(["make"], Path("out")).stdout
 
-    shutil.copy(sg13g2, "out/cells.lib")
-    commands = "read_liberty cells.lib; read_verilog netlist.v; link_design mc33340; read_sdc mc33340.sdc"
-    Path("out/clocks.tcl").write_text(f"{commands}\ncheck_setup -no_clock -verbose\nreport_clock_properties\n")
-    log = run(["sta", "-no_splash", "-exit", "clocks.tcl"], Path("out")).stdout
+
+@slow
+@pytest.mark.parametrize("flatten", ["-flatten", ""])
+def test_the_constraints_find_every_clock_after_somebody_elses_synthesis(flatten, sg13g2, needs):
+    needs("sta")
+    shutil.copy(sg13g2, "cells.lib")
+    Path("core.v").write_text(top_of(RIPPLE.core, "mc33340").verilog().text)
+    Path("core.sdc").write_text(constraints(RIPPLE))
+    mapping = "dfflibmap -liberty cells.lib; abc -liberty cells.lib; splitnets; opt_clean -purge"
+    yosys(
+        f"read_verilog core.v; synth {flatten} -auto-top; {mapping}; write_verilog -noattr -simple-lhs n.v", Path.cwd()
+    )
+    Path("n.v").write_text(Path("n.v").read_text().replace(" signed ", " "))  # OpenSTA refuses it.
+    commands = "read_liberty cells.lib; read_verilog n.v; link_design mc33340; read_sdc core.sdc"
+    Path("clocks.tcl").write_text(f"{commands}\ncheck_setup -no_clock -verbose\nreport_clock_properties\n")
+    log = run(["sta", "-no_splash", "-exit", "clocks.tcl"]).stdout
     periods = {name: float(period) for name, period in re.findall(r"^(\w+) +([\d.]+) .*generated", log, re.MULTILINE)}
-    assert (len(periods), periods["stage_3"], periods["stage_21"]) == (35, 200, 100) and "no clock" not in log
+    assert not re.search("no clock|Error", log), log
+    assert (len(periods), periods["stage_3"], periods["stage_21"]) == (35, 200, 100)
+    with pytest.raises(InputError, match="add --timer ripple"):
+        gatesim("mc33340", netlist="n.v", liberty=sg13g2)
+
+
+@slow
+def test_a_switch_whose_enable_comes_after_the_clocks_fall_fails_for_its_runts(needs):
+    needs("iverilog")
+    gates = mapped_gates(RIPPLE, None, Path.cwd())[1]
+    pulsing = [gates.names["charge_timer.bypass.pulsing"]]
+    readers = [(cell.name, pin, 0) for cell in gates.cells for pin, nets in cell.pins.items() if nets == pulsing]
+    late = Delays(wires=dict.fromkeys(readers, (0.5, 13)))
+    checks = ["Switch 1 delay for 71 min", UPSETS]
+    verdicts = run_bench(RIPPLE, core_shape(RIPPLE), gates, Path.cwd(), "icarus", delays=late, tests=checks)
+    assert any("had a pulse of under" in verdict.detail for verdict in verdicts), verdicts
 
 
 @pytest.mark.parametrize(
