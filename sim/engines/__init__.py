@@ -1,5 +1,6 @@
 """The simulators that run the RTL: `compiled` (CXXRTL) and `python` (Amaranth's own), behind one interface."""
 
+from array import array
 from collections.abc import Callable
 from typing import Any, Protocol
 
@@ -39,6 +40,10 @@ class Player(Engine, Protocol):
 
     def play(self, codes: Any, lengths: Any, watch: int) -> tuple[int, int]:
         """As `advance`, with the first input at each of an array of ``codes`` in turn, for ``lengths`` clocks each."""
+        ...
+
+    def tape(self) -> array:
+        """The words of the frames on the design's `Tape`, oldest first, and then those of a frame of the present."""
         ...
 
 

@@ -7,15 +7,19 @@ import platform
 import shlex
 import shutil
 import weakref
+from array import array
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+
+from amaranth.hdl import Module, Signal
 
 from ...base import tools
 from ...base.cache import cached
 from ...base.errors import ToolError
 from ...rtl import netlist
 from .harness import Harness, Layout
+from .tape import FRAMES
 
 # No pass that makes clock enables: driver.cc relies on every evaluation writing every register.
 _SCRIPT = """
@@ -51,9 +55,19 @@ def recall_design(sources: list[str], harness: Callable[[], Harness]) -> tuple[L
 
 def _library(harness: Harness) -> Path:
     ports = [harness.domain.clk, harness.pins, harness.budget, harness.stride, harness.observed, harness.probe]
-    model = netlist.convert(harness.fragment, "harness", ports)
+    # These ports are not the harness's own, or the Python engine too would work them out on every clock.
+    words = [Signal(value.shape(), name=f"word{index}") for index, value in enumerate(harness.frame)]
+    m = Module()
+    m.submodules.stepped = harness.fragment
+    m.d.comb += [word.eq(value) for word, value in zip(words, harness.frame, strict=True)]
+    model = netlist.convert(m, "harness", ports if harness.keep is None else [*ports, harness.keep, *words])
     layout = json.dumps(json.dumps(vars(harness.design.layout)))  # JSON, as a C string.
-    driver = f"#define LAYOUT {layout}\n" + Path(__file__).with_name("driver.cc").read_text()
+    macros = {"LAYOUT": layout}
+    if words:
+        frame = " ".join(f"{'SIGNED' if word.shape().signed else 'UNSIGNED'}(p_{word.name})" for word in words)
+        macros |= {"FRAMES": FRAMES, "WORDS": len(words), "FRAME": frame}
+    driver = "".join(f"#define {name} {text}\n" for name, text in macros.items())
+    driver += Path(__file__).with_name("driver.cc").read_text()
 
     def build(folder: Path) -> Path:
         compiler = find_compiler()
@@ -83,6 +97,7 @@ def _load(path: Path, *, probe_bits: int = 1) -> tuple[Layout, Callable[[], "Com
         ("probe", handle, [handle]),
         ("advance", count, [handle, count, count, handle]),
         ("play", count, [handle, handle, handle, count, count, handle]),
+        ("tape", handle, [handle, handle]),
     ]:
         getattr(library, name).restype, getattr(library, name).argtypes = returns, takes
     return Layout(**json.loads(library.layout())), lambda: CompiledEngine(library, probe_bits=probe_bits)
@@ -92,7 +107,7 @@ class CompiledEngine:
     def __init__(self, library: ctypes.CDLL, *, probe_bits: int) -> None:
         self._model = library.create()
         weakref.finalize(self, library.destroy, self._model)
-        self._advance, self._play = library.advance, library.play
+        self._advance, self._play, self._tape = library.advance, library.play, library.tape
         self.set = library.pins(self._model).__setitem__  # Not a method, which would take twice as long.
         self._probe = (library.probe(self._model), (probe_bits + 7) // 8)
         self._observed = ctypes.c_uint64()
@@ -108,3 +123,7 @@ class CompiledEngine:
 
     def probe(self) -> int:
         return int.from_bytes(ctypes.string_at(*self._probe), "little")
+
+    def tape(self) -> array:
+        size = ctypes.c_uint64()
+        return array("i", ctypes.string_at(self._tape(self._model, ctypes.addressof(size)), size.value))

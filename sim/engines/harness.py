@@ -7,13 +7,14 @@ the RTL needs no hook. Being Amaranth itself, the one description serves both en
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from amaranth.hdl import Cat, ClockDomain, Const, Elaboratable, Fragment, Module, Mux, Signal, Value
 
 from ...rtl import netlist
 from ...rtl.blocks.timer import Tap, Timer
+from .tape import Tape
 
 WORD_BITS = 32  # CXXRTL works in words of this size, and anything wider costs it several times as much.
 LONGEST_STRIDE = (1 << WORD_BITS) - 1
@@ -39,11 +40,15 @@ class Loop:
 
 @dataclass(frozen=True)
 class Layout:
-    """All that a user of an engine must know of the design: each input's code at rest, the outputs, and all widths."""
+    """All that a user of an engine must know of the design: each input's code at rest, the outputs, and all widths.
+
+    ``taped`` names the fields of its tape.
+    """
 
     inputs: dict[str, int]
     outputs: list[str]
     widths: dict[str, int]
+    taped: list[str] = field(default_factory=list)
 
     def fields(self) -> dict[str, tuple[int, int]]:
         """Each output's shift and mask in what an engine returns."""
@@ -58,20 +63,25 @@ class Design:
     ``jumping`` is for a design that must know: the harness holds it high in a step of more than one clock.
     """
 
-    top: Elaboratable
+    top: Elaboratable | Fragment
     inputs: Mapping[str, Signal]
     outputs: Mapping[str, Any]
     loop: Loop | None = None
     jumping: Signal | None = None
+    tape: Tape | None = None
 
     @property
     def layout(self) -> Layout:
         widths = {name: len(Value.cast(port)) for name, port in (*self.inputs.items(), *self.outputs.items())}
-        return Layout({name: signal.init for name, signal in self.inputs.items()}, list(self.outputs), widths)
+        at_rest = {name: signal.init for name, signal in self.inputs.items()}
+        return Layout(at_rest, list(self.outputs), widths, list(self.tape.fields) if self.tape else [])
 
 
 class Harness:
-    """The ports that engines drive. A step advances the design by ``stride`` clocks, from 1 to ``budget``."""
+    """The ports that engines drive. A step advances the design by ``stride`` clocks, from 1 to ``budget``.
+
+    An engine keeps the ``frame`` of each step on which ``keep`` is high.
+    """
 
     def __init__(self, design: Design, *, jump: bool, probe: bool = False) -> None:
         self.design = design
@@ -92,6 +102,7 @@ class Harness:
             raise ValueError(f"the outputs have {len(observed)} bits; at most {len(self.observed)} fit")
         m.d.comb += [self.probe.eq(state), self.observed.eq(observed), self.stride.eq(1)]
         m.d.comb += [pin.eq(self.pins.word_select(i, WORD_BITS)) for i, pin in enumerate(design.inputs.values())]
+        self.keep, self.frame = design.tape.attach(m, self.stride) if design.tape else (None, [])
         self.ripples = not netlist.has_one_clock(inner)
         if jump and not self.ripples:  # The jump cannot see a ripple counter move.
             self._add_jump(m, inner)

@@ -1,10 +1,14 @@
 """The Python engine: the harness in Amaranth's simulator. It needs no compiler."""
 
+from array import array
+from collections import deque
+from itertools import chain
 from typing import Any
 
 from amaranth.sim import Simulator
 
 from .harness import LONGEST_STRIDE, WORD_BITS, Harness
+from .tape import FRAMES
 
 _WORD = (1 << WORD_BITS) - 1
 
@@ -15,6 +19,7 @@ class PythonEngine:
         self._pins = 0
         self._observed = 0
         self._context: Any = None
+        self._frames: deque[array] = deque(maxlen=FRAMES)
 
         # A testbench's `set` settles the design before it returns, so the clock can be worked by hand with nothing to
         # await. The testbench has only to hand over its context.
@@ -39,6 +44,8 @@ class PythonEngine:
                 return done, self._observed
             context.set(harness.budget, min(clocks - done, LONGEST_STRIDE))
             done += context.get(harness.stride)
+            if harness.keep is not None and context.get(harness.keep):
+                self._frames.append(self._frame())
             context.set(harness.domain.clk, 1)
             context.set(harness.domain.clk, 0)
 
@@ -54,3 +61,10 @@ class PythonEngine:
 
     def probe(self) -> int:
         return self._context.get(self._harness.probe)
+
+    def tape(self) -> array:
+        self._context.set(self._harness.pins, self._pins)
+        return array("i", chain(*self._frames, self._frame()))
+
+    def _frame(self) -> array:
+        return array("i", map(self._context.get, self._harness.frame))
