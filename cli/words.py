@@ -65,6 +65,8 @@ def tell(result: "Result") -> None:
         say(f"{chip} had not ended fast charge when the input ended, at {end}.")
     else:
         say(f"{chip} never started fast charge in {end}.")
+    if result.evidence:
+        say(f"Evidence: {result.evidence.text}", indent="  ")
     charge, temperature = _state(result)
     if result.battery:
         say(f"Charge put in: {charge}, leaving the cells {result.battery.soc:.0%} full.", indent="  ")
@@ -104,6 +106,9 @@ def compare(results: list["Result"]) -> None:
         )
     table(["Chip", "Ended by", "At", "Charge in", "Temperature", "Then", "Setting"], rows)
     print()
+    for result in results:
+        if result.evidence:
+            say(f"{result.chip.upper()}: {result.evidence.text}", indent="  ")
     shared = [warning for warning in results[0].warnings if all(warning in other.warnings for other in results)]
     own = [f"{r.chip.upper()}: {warning}" for r in results for warning in r.warnings if warning not in shared]
     remarks(results[0].notes, shared + own)

@@ -87,12 +87,13 @@ class Termination(wiring.Component):
         m.submodules.ratchet = ratchet = Ratchet(width=_SUM_BITS)
         m.submodules.drops = drops = Streak(length=c.DROP_BLOCKS)
         nicd, nimh = (c.BLOCK_SAMPLES * c.counts(drop_v) for drop_v in (c.DROP_NICD_V, c.DROP_NIMH_V))
+        self.drop_limit = Mux(self.nicd, nicd, nimh)
         m.d.comb += [
             ratchet.level.eq(vcell_sum),
             ratchet.sample.eq(block_done),
             ratchet.clear.eq(self.clear | ignoring),
             drops.sample.eq(block_done),
-            drops.hit.eq(ratchet.drop >= Mux(self.nicd, nicd, nimh)),
+            drops.hit.eq(ratchet.drop >= self.drop_limit),
             drops.clear.eq(ratchet.clear),
             self.neg_dv.eq(drops.complete),
         ]
@@ -116,6 +117,7 @@ class Termination(wiring.Component):
         rates = (c.RISE_NICD_C_PER_MIN, c.RISE_NIMH_HOLDOFF_C_PER_MIN, c.RISE_NIMH_C_PER_MIN)
         nicd, nimh_in_holdoff, nimh = (step * round(rate / 0.5) for rate in rates)
         limit = Mux(self.nicd, nicd, Mux(self.holdoff, nimh_in_holdoff, nimh))
+        self.fall_limit = limit
         fall = Signal(signed(_SUM_BITS + 1))
         m.d.comb += [
             fall.eq(history[-1] - vtemp_sum),

@@ -66,6 +66,7 @@ class PeakDetector(wiring.Component):
         ]
 
         period = selected(PEAK, _SAMPLE_S, at_vdd=self.at_vdd, at_gnd=self.at_gnd)
+        self.peak_period = period
         since_peak = Signal(len(period))
         with m.If(self.clear | (sample & new_peak)):
             m.d.sync += since_peak.eq(1)

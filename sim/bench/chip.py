@@ -5,16 +5,19 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from amaranth.hdl import Cat, Mux, Signal
+from amaranth.hdl import Cat, Fragment, Mux, Signal
 from amaranth.lib import wiring
 
 from ...base.errors import InputError, unknown
 from ...rtl.core import Core, Port, Role
 from ...rtl.front_end import FrontEnd
 from ...rtl.netlist import for_ports
+from ...rtl.status import Phase
 from ...rtl.twin import Twin
 from ..engines.harness import Design, Loop
+from ..engines.tape import Tape
 from .circuit import Circuit
+from .evidence import Inside, Witness
 
 OBSERVERS = ("phase", "stop_reason", "charging")
 TIMERS = ("synchronous", "ripple")
@@ -74,7 +77,7 @@ class Chip:
 
     ``pins`` lists the supply first. ``outputs`` are the pins that `drive` reports. Time 0 is ``startup_clocks`` after
     reset, when the synchronisers have filled and the outputs show the chip's first decision. ``ripple_core`` is the
-    core with a ripple counter as its timer, where the real chip has one.
+    core with a ripple counter as its timer, where the real chip has one. The ``witness`` tells why a charge ended.
     """
 
     name: str
@@ -91,6 +94,7 @@ class Chip:
     switching: SwitchingStage | None = None
     current_loop: CurrentLoop | None = None
     ripple_core: Callable[[], Core] | None = None
+    witness: Witness | None = None
 
     @property
     def title(self) -> str:
@@ -108,7 +112,7 @@ class Chip:
             return self
         if self.ripple_core is None:
             raise InputError(f"the {self.title} has no ripple timer: leave out --timer, or name a chip that has one")
-        return replace(self, core=self.ripple_core, loop=None)
+        return replace(self, core=self.ripple_core, loop=None, witness=None)
 
     @cached_property
     def ports(self) -> tuple[Port, ...]:
@@ -135,6 +139,18 @@ class Chip:
             outputs | {"conversion": conversion},
             loop,
         )
+
+    def taped_design(self) -> Design:
+        """`design`, with a tape of what the witness watches. Something that only stands in for a core gets none."""
+        twin = Twin(self.core(), self.analog())
+        design = self.design(twin)
+        if self.witness is None or not isinstance(twin.core, Core):
+            return design
+        top = Fragment.get(design.top, None)
+        pins = {pin.name: getattr(twin, pin.name) for pin in self.pins}
+        fields = dict(**self.witness.watch(Inside(twin, top)), **pins)  # A field with a pin's name is an error.
+        sample, last = fields.pop("sample") & (twin.core.phase == Phase.FAST), fields.pop("last")
+        return replace(design, top=top, tape=Tape(sample, last, twin.tick, fields))
 
     def resolve(self, levels: Mapping[str, Any]) -> dict[str, Any]:
         """``levels`` over the pins' defaults, with each open pin at the voltage that it floats to."""

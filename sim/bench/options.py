@@ -3,14 +3,16 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from ...base.errors import InputError, in_range
 from ...base.files import PathLike, new_file
 from .. import engines
 from ..battery.scenario import LONGEST_S
+from ..engines.tape import Frames
 from .chip import Chip
 from .circuit import Circuit
+from .evidence import Seen
 from .results import Result
 from .rig import rig_for
 from .session import Level, Session
@@ -20,9 +22,9 @@ from .session import Level, Session
 class Options:
     """How to run the RTL, and what to keep. None of these changes the answer.
 
-    ``every_cycle`` steps each clock in place of jumping. ``trace`` fills `Result.trace`. ``vcd`` names a waveform
-    file, and ``vcd_window`` the seconds within which it has every register on every clock. ``progress`` is called now
-    and then with the share done.
+    ``every_cycle`` steps each clock in place of jumping. ``trace`` fills `Result.trace` and the evidence's panels.
+    ``vcd`` names a waveform file, and ``vcd_window`` the seconds within which it has every register on every clock.
+    ``progress`` is called now and then with the share done.
     """
 
     engine: str = "auto"
@@ -69,6 +71,13 @@ def running(
         yield rig.connect(circuit, inputs, record=record, recorder=recorder)
 
 
+def seen_by(session: Session, offset_s: float = 0.0) -> Seen:
+    """The tape of a session that has one, with its times moved by ``offset_s``."""
+    frames = Frames(session.layout.taped, cast(engines.Player, session.engine).tape())
+    zero_s = offset_s - session.chip.startup_clocks / session.circuit.clock_hz
+    return Seen(frames, session.circuit, session.stop and session.stop.reason, zero_s)
+
+
 def summary(session: Session, options: Options, *, offset_s: float = 0.0, **more: Any) -> Result:
     """The result of a finished session, with its times moved by ``offset_s``."""
     engine = engines.choose(options.engine)
@@ -84,6 +93,9 @@ def summary(session: Session, options: Options, *, offset_s: float = 0.0, **more
         phases=[replace(start, start_s=start.start_s + offset_s) for start in session.phases],
         warnings=[],
     )
+    if session.chip.witness and session.layout.taped:
+        evidence = session.chip.witness.testify(seen_by(session, offset_s), started=started, drawn=options.trace)
+        result = replace(result, evidence=evidence)
     result = replace(result, **more)
     if options.engine == "auto" and engine == "python":
         result.warnings.append(engines.NO_COMPILER)

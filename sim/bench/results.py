@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,36 @@ class BatteryReport:
     final_soc: float
 
 
+class Curve(NamedTuple):
+    """A value for each of a panel's times, or NaN for none.
+
+    Its ``role`` says how to draw it: a `reading`, an `other` one, a `raw` one behind them, a value `held` since the
+    sample before, a `limit`, the values that were `judged`, or those that gave the `verdict`.
+    """
+
+    label: str
+    role: str
+    values: list[float]
+
+
+class Panel(NamedTuple):
+    """What one detector saw, at its samples near the end of fast charge."""
+
+    title: str
+    unit: str
+    time_s: list[float]
+    curves: list[Curve]
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Why the chip stopped or did not, in a sentence and as its ``figures``. ``panels`` come with a trace."""
+
+    text: str
+    figures: dict[str, Any]
+    panels: list[Panel] = field(repr=False, compare=False)
+
+
 @dataclass(frozen=True)
 class Result:
     """One chip's run. ``trace`` holds columns by name, `time_s` first, if a trace was asked for."""
@@ -61,6 +91,7 @@ class Result:
     log: dict[str, Any] | None = None
     trace: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     ranges: dict[str, Any] | None = None
+    evidence: Evidence | None = None
 
     def phase_at(self, times_s: Iterable[float]) -> list[str]:
         """The phase at each of some times."""
@@ -75,6 +106,8 @@ class Result:
                 document[key] = [dict(vars(item)) for item in value]
             elif key in ("stop", "battery") and value is not None:
                 document[key] = asdict(value)
+            elif key == "evidence":
+                document[key] = value and {"text": value.text, **value.figures}
             elif key == "stop" or (key != "trace" and value is not None):
                 document[key] = value
         return document

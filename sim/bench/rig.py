@@ -43,6 +43,7 @@ def build_rig(chip: Chip, design: Design, engine: str = "auto", *, jump: bool = 
 def rig_for(chip: Chip, engine: str = "auto", *, jump: bool = True, probe: bool = False) -> Rig:
     """The chip's own rig. One that an earlier process compiled from the same sources is only loaded."""
     recallable = engines.choose(engine) == "compiled" and not probe and not chip.ripples
-    if recallable and (sources := fingerprint(filter(None, (type(chip), chip.core, chip.analog, chip.loop)))):
-        return Rig(chip, *recall_design([sources, f"{jump=}"], lambda: Harness(chip.design(), jump=jump)))
-    return build_rig(chip, chip.design(), engine, jump=jump, probe=probe)
+    parts = (type(chip), chip.core, chip.analog, chip.loop, chip.witness and chip.witness.watch)
+    if recallable and (sources := fingerprint(filter(None, parts))):
+        return Rig(chip, *recall_design([sources, f"{jump=}"], lambda: Harness(chip.taped_design(), jump=jump)))
+    return build_rig(chip, chip.taped_design(), engine, jump=jump, probe=probe)

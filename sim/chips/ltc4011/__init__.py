@@ -6,6 +6,7 @@ from ....rtl.ltc4011.front_end import FRONT_END
 from ...bench.chip import Chip, CurrentLoop, Pin, SwitchingStage
 from .circuit import LTC4011Circuit
 from .sar_loop import sar_loop
+from .witness import WITNESS
 
 LTC4011 = Chip(
     name="ltc4011",
@@ -30,4 +31,5 @@ LTC4011 = Chip(
     loop=sar_loop,
     switching=SwitchingStage("pwm_tick", PWM_HZ, ("sense",), ("tgate", "bgate"), longest_s=1),
     current_loop=CurrentLoop("pwm_tick", "sense", SENSE_V, 1 << PEAK_BITS + LOOP_STAGES),
+    witness=WITNESS,
 )

@@ -6,6 +6,7 @@ from ....rtl.mc33340.front_end import FRONT_END
 from ...bench.chip import Chip, Pin
 from .circuit import MC33340Circuit
 from .vfc_loop import vfc_loop
+from .witness import WITNESS
 
 _PINS = (
     Pin("vcc", 6.0, "Supply"),
@@ -30,6 +31,7 @@ def _chip(core: type[rtl.MC33340], ripple_core: type[rtl.MC33340], holdoff_s: fl
         front_end=FRONT_END,
         loop=vfc_loop,
         ripple_core=ripple_core,
+        witness=WITNESS,
     )
 
 

@@ -4,6 +4,7 @@ from ....rtl import sc1766 as rtl
 from ....rtl.sc1766.front_end import FRONT_END
 from ...bench.chip import Chip, Pin
 from .circuit import SC1766Circuit
+from .witness import WITNESS
 
 SC1766 = Chip(
     name="sc1766",
@@ -22,4 +23,5 @@ SC1766 = Chip(
     startup_clocks=3,
     circuit=SC1766Circuit,
     front_end=FRONT_END,
+    witness=WITNESS,
 )

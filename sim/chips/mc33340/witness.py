@@ -1,0 +1,91 @@
+"""What tells why an MC33340 stopped: its counts, its ratchet, its hold-off and its timer."""
+
+from typing import Any
+
+from ....base.durations import spoken
+from ....rtl.mc33340 import constants as c
+from ....rtl.mc33340.logic import Mode
+from ...bench.evidence import Finding, Inside, Limit, Seen, Witness, joined, timer_finding
+from ...bench.peaks import PeakWatch, peak_fields
+from ...bench.results import Panel
+
+_PEAK = PeakWatch(
+    noun="reading",
+    pin="Vsen",
+    count_v=c.VFC_FULL_SCALE_V / (c.CONVERT_CLOCKS >> c.SCK_STAGES),
+    in_a_row=c.DROP_EVENTS,
+    drop=lambda seen, row: c.DROP_COUNTS,
+    blind="with Vsen under its window",
+    least_shown=90,
+)
+_LIMITS = (
+    Limit("supply", "unpowered", "the supply was locked out", "VCC", "stop_v", "start_v"),
+    Limit("over_voltage", "high", "the over-voltage comparator was tripped", "Vsen", "high_v"),
+    Limit("under_voltage", "low", "the under-voltage comparator was tripped", "Vsen", "low_v"),
+    Limit("over_temperature", "hot", "the over-temperature comparator was tripped", "t2", "t1"),
+    Limit("under_temperature", "cold", "the under-temperature comparator was tripped", "t2", "t3"),
+)
+
+
+def _watch(inside: Inside) -> dict[str, Any]:
+    mode = inside["operating_logic.mode"]
+    return peak_fields(inside, "detector.ratchet", "detector.events") | {
+        "sample": inside["detector.events.sample"],
+        "last": (mode == Mode.FAST) & (inside["operating_logic.next_mode"] != Mode.FAST),
+        "pending": inside["detector.pending"],
+        "holdoff": inside["detector.holdoff"],
+        "timer_count": inside["charge_timer.last_stages.count"],
+        "timer_limit": inside["charge_timer.limit"],
+        "time_mode": inside["operating_logic.time_mode"],
+        "latched": mode == Mode.LATCHED,
+        "unpowered": ~inside.sensed("powered"),
+        "high": inside.sensed("over_voltage"),
+        "low": inside["operating_logic.low"],
+        "hot": inside["operating_logic.heeded_hot"],
+        "cold": inside["operating_logic.heeded_cold"],
+        "start_v": inside.threshold("start"),
+        "stop_v": inside.threshold("stop"),
+        "high_v": inside.threshold("over_voltage"),
+        "low_v": inside.threshold("under_voltage"),
+    }
+
+
+def _timer(seen: Seen) -> Finding:
+    return timer_finding(seen, "timer", (1 << c.SWITCH_1_STAGES) / seen.circuit.clock_hz)
+
+
+def _stopped(seen: Seen) -> Finding:
+    if seen.reason == "timer":
+        return joined(_timer(seen), _PEAK.standing(seen))
+    row = seen.latest("complete")
+    if row is not None and seen.samples["holdoff"][row]:
+        return _in_holdoff(seen, row, "hold-off ended")
+    return _PEAK.fell(seen)
+
+
+def _in_holdoff(seen: Seen, row: int, ended: str) -> Finding:
+    fell, figures = _PEAK.fell(seen)
+    rise = f"none rose {c.DROP_COUNTS} counts above the last of them before the {ended}"
+    return f"at {spoken(seen.time_s(row))}, in the hold-off, {fell}, and {rise}", figures | {"fell_s": seen.time_s(row)}
+
+
+def _charging(seen: Seen) -> list[Finding]:
+    row = seen.latest("complete")
+    if seen.end["pending"] and row is not None:
+        findings = [_in_holdoff(seen, row, "run ended")]
+    else:
+        findings = [_PEAK.standing(seen), *[("the hold-off had not ended", {})] * seen.end["holdoff"]]
+    return findings + [_timer(seen)] * seen.end["time_mode"]
+
+
+def _waiting(seen: Seen) -> Finding | None:
+    if not seen.end["latched"]:
+        return None
+    return "the over-temperature latch was set before fast charge could start, and cooling does not clear it", {}
+
+
+def _panels(seen: Seen) -> list[Panel]:
+    return [_PEAK.panel(seen, _PEAK.shown(seen))]
+
+
+WITNESS = Witness(_watch, _LIMITS, _stopped, _charging, _panels, _waiting)

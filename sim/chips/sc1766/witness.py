@@ -1,0 +1,93 @@
+"""What tells why an SC1766 stopped: its readings and their median, its ratchet, and its peak and safety timers."""
+
+import math
+from typing import Any
+
+from ....rtl.sc1766 import constants as c
+from ....rtl.sc1766.control import State
+from ...bench.evidence import Finding, Inside, Limit, Seen, Witness, joined, timer_finding
+from ...bench.peaks import PeakWatch, peak_fields
+from ...bench.results import Curve, Panel
+
+_PEAK = PeakWatch(
+    noun="median",
+    pin="VBT",
+    count_v=c.ADC_STEP_V,
+    in_a_row=c.DROP_SAMPLES,
+    drop=lambda seen, row: math.ceil(seen.samples["peak"][row] / c.DROP_FRACTION),
+    blind="in the initial timer's period or in AC mode",
+    least_shown=120,
+)
+_LIMITS = (
+    Limit("supply", "unpowered", "the supply was locked out", "VDD", c.STOP_V, c.START_V),
+    Limit("over_voltage", "high", "the over-voltage comparator was tripped", "VBT", "battery_high_v"),
+    Limit("under_voltage", "low", "the under-voltage comparator was tripped", "VBT", "battery_low_v"),
+    Limit("over_temperature", "hot", "the over-temperature comparator was tripped", "NTC", "hot_v"),
+    Limit("under_temperature", "cold", "the under-temperature comparator was tripped", "NTC", "cold_v"),
+)
+
+
+def _watch(inside: Inside) -> dict[str, Any]:
+    spoiled = inside["detector.spoiled"]
+    return peak_fields(inside, "detector.ratchet", "detector.drops") | {
+        "sample": inside["detector.sample"],
+        "last": (inside["control.state"] == State.FAST) & (inside["control.next_state"] != State.FAST),
+        "clear": inside["detector.clear"] | spoiled,
+        "reading": inside["detector.reading"],
+        "since_peak": inside["detector.since_peak"],
+        "peak_period": inside["detector.peak_period"],
+        "timer_count": inside["safety_timer.half_minutes.count"],
+        "timer_limit": inside.tap("safety_timer.half_minutes", "safety_end"),
+        "test": inside.sensed("test_mode"),
+        "unpowered": ~inside.sensed("powered"),
+        "high": inside.sensed("vbt_high"),
+        "low": inside.sensed("vbt_low"),
+        "hot": inside["control.hot"],
+        "cold": inside["control.cold"],
+        **{f"{name}_v": inside.threshold(name) for name in ("battery_high", "battery_low", "hot", "cold")},
+    }
+
+
+def _timer(seen: Seen) -> Finding:
+    stages = c.UNIT_STAGES - c.TEST_TIMER_STAGES * seen.end["test"]
+    return timer_finding(seen, "safety timer", (1 << stages) / seen.circuit.clock_hz)
+
+
+def _peak_timer(seen: Seen) -> dict[str, int]:
+    return {"peak_timer": seen.samples["since_peak"][-1], "peak_timer_limit": seen.samples["peak_period"][-1]}
+
+
+def _stopped(seen: Seen) -> Finding:
+    if seen.reason == "timer":
+        return joined(_timer(seen), _PEAK.standing(seen))
+    if seen.reason == "neg_dv":
+        return _PEAK.fell(seen)
+    (peak, figures), timer, last = _PEAK.peak_words(seen), _peak_timer(seen), seen.samples["level"][-1]
+    text = (
+        f"the peak timer counted {timer['peak_timer']} samples, against a limit of {timer['peak_timer_limit']}, with "
+        f"no median above {peak}; the last was {last} counts, and -dV takes {figures['threshold']} or less"
+    )
+    return text, figures | timer | {"readings": [last]}
+
+
+def _charging(seen: Seen) -> list[Finding]:
+    findings = [_PEAK.standing(seen)]
+    if seen.count and not seen.samples["clear"][-1] and 0 < seen.samples["level"][-1] <= seen.samples["peak"][-1]:
+        timer = _peak_timer(seen)
+        findings.append((f"the peak timer stood at {timer['peak_timer']} of {timer['peak_timer_limit']}", timer))
+    return [*findings, _timer(seen)]
+
+
+def _panels(seen: Seen) -> list[Panel]:
+    rows, samples = _PEAK.shown(seen), seen.samples
+    levels = _PEAK.panel(seen, rows, Curve("reading", "raw", list(samples["reading"][rows.start :])))
+    curves = [
+        Curve("samples since the peak", "reading", list(samples["since_peak"][rows.start :])),
+        Curve("limit", "limit", list(samples["peak_period"][rows.start :])),
+    ]
+    if seen.reason == "zero_dv":
+        curves.append(Curve("0dV", "verdict", [math.nan] * (len(rows) - 1) + [samples["since_peak"][-1]]))
+    return [levels, Panel("0dV: the peak timer", "Samples", levels.time_s, curves)]
+
+
+WITNESS = Witness(_watch, _LIMITS, _stopped, _charging, _panels)
