@@ -1,15 +1,17 @@
 """The command's entry point. Each command imports its work when it runs, so that `--help` is quick."""
 
+import errno
 import gc
 import os
 import sys
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 from typer.core import TyperGroup
 
 from ..base.errors import InputError, ToolError
 from . import designing, hardware, inspecting, running, studying, watching
+from .terminal import guard_streams, printable
 
 _GROUPS = {
     "Run a twin": (running.simulate, running.replay, running.drive),
@@ -19,6 +21,10 @@ _GROUPS = {
     "Take a core to an ASIC": (hardware.export, hardware.gatesim, hardware.prove, hardware.review),
     "Put one on an FPGA": (hardware.build, watching.monitor),
 }
+_OUT_OF_MEMORY = (
+    "out of memory. Free some, or ask for less: a shorter log or --duration, fewer --runs, one chip in place of all, "
+    "or no --plot or --csv"
+)
 
 
 class _GroupedHelp(TyperGroup):
@@ -64,12 +70,22 @@ def _options(
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # No matrix here is large, and idle threads slow the start.
     gc.set_threshold(200_000)  # The imports make little garbage, and looking for it is a tenth of a short command.
-    for stream in (sys.stdout, sys.stderr):
-        getattr(stream, "reconfigure", lambda errors: None)(errors="backslashreplace")
+    guard_streams()
     try:
         app(prog_name="nickeltwin")
-    except (InputError, ToolError) as error:
-        print(f"nickeltwin: error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+    except InputError as error:
+        _fail(printable(str(error)), 2)
+    except ToolError as error:
+        _fail(str(error), 1)  # A tool's own words may take several lines.
+    except (MemoryError, OSError) as error:
+        if isinstance(error, OSError) and error.errno != errno.ENOMEM:
+            raise
+        error.__traceback__ = None  # Its frames hold what filled the memory.
+        _fail(_OUT_OF_MEMORY, 1)
     finally:
         gc.freeze()  # The same on the way out.
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    print(f"nickeltwin: error: {message}", file=sys.stderr)
+    sys.exit(status)

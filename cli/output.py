@@ -10,6 +10,8 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
+from .terminal import printable, unguarded
+
 JSON_FORMAT = 1
 
 
@@ -32,7 +34,7 @@ def print_results(results: Sequence[Any]) -> None:
 def say(text: str, *, indent: str = "") -> None:
     print(
         textwrap.fill(
-            text,
+            printable(text, keep="\n\t"),
             116,
             initial_indent=indent,
             subsequent_indent=indent + "  ",
@@ -56,14 +58,18 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[Any]], *, title: str |
     from rich.text import Text
 
     colours = {"pass": "green", "FAIL": "bold red", "not run": "yellow", "deviation": "yellow"}
+
+    def text(cell: Any) -> Text:  # Never markup.
+        return Text(printable(str(cell), keep="\n"), style=colours.get(str(cell), ""))
+
     grid = Table(
-        box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, title=title and Text(title), title_justify="left"
+        box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, title=title and text(title), title_justify="left"
     )
     for header in headers:
-        grid.add_column(Text(header), overflow="fold")
+        grid.add_column(text(header), overflow="fold")
     for row in rows:
-        grid.add_row(*(Text(str(cell), style=colours.get(str(cell), "")) for cell in row))  # Text, so never markup.
-    Console(width=None if sys.stdout.isatty() else 160).print(grid)
+        grid.add_row(*map(text, row))
+    Console(file=unguarded(sys.stdout), width=None if sys.stdout.isatty() else 160).print(grid)
 
 
 def verdict(passed: bool) -> str:
@@ -79,9 +85,9 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None] | None]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = (TextColumn(label, markup=False), BarColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(label, total=None)
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=Console(file=unguarded(sys.stderr)), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(printable(label), total=None)
         yield lambda done: bar.update(task, completed=done, total=1)
 
 
