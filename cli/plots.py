@@ -3,14 +3,14 @@
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
 from ..base.durations import spoken
+from .evidence_plots import draw_panels, panels_of
+from .figures import COLOURS, STOP_COLOUR, legend_above, new_figure, time_unit
 from .words import briefly
 
-_CHIP_COLOURS = ("#0072b2", "#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#555555")  # Safe for colour-blind readers.
 _PHASE_COLOURS = {
     "off": "#d9d9d9",
     "waiting": "#ececec",
@@ -24,30 +24,21 @@ _PHASE_COLOURS = {
 }
 
 _FAINT = {"linewidth": 0.7, "alpha": 0.55, "zorder": 1}  # What follows a stop must not hide the other chips.
-_STYLE: Any = {
-    "text.parse_math": False,
-    "axes.grid": True,
-    "grid.alpha": 0.25,
-    "font.size": 9.5,
-    "axes.formatter.useoffset": False,
-} | {"axes.spines.top": False, "axes.spines.right": False, "lines.linewidth": 1.3, "agg.path.chunksize": 10_000}
-matplotlib.rcParams.update(_STYLE)
-
-
-def _figure(title: str, height: float) -> Figure:
-    figure = Figure(figsize=(11, height), dpi=110, layout="constrained")
-    figure.suptitle(title.encode(errors="replace").decode(), x=0.01, ha="left", fontweight="bold", wrap=True)
-    return figure
-
-
-def _time_unit(duration_s: float) -> tuple[float, str]:
-    return (1, "s") if duration_s < 300 else (60, "min") if duration_s < 2 * 86400 else (86400, "days")
 
 
 def _ending(result: Any) -> str:
     if result.stop is None:
         return f"{result.chip.upper()}: {'no stop' if result.outcome == 'input_ended' else 'never started'}"
     return f"{result.chip.upper()}: {briefly(result.stop.reason)} at {spoken(result.stop.time_s)}"
+
+
+def _caption(results: list[Any]) -> str:
+    return results[0].evidence.text if len(results) == 1 and results[0].evidence else ""
+
+
+def _halves(figure: Figure, ratio: float) -> Any:
+    """The left for the whole run, and the right for its end."""
+    return figure.subfigures(1, 2, width_ratios=[ratio, 1])
 
 
 def _phases(axes: Any, results: list[Any], unit_s: float) -> None:
@@ -58,7 +49,7 @@ def _phases(axes: Any, results: list[Any], unit_s: float) -> None:
         colours = [_PHASE_COLOURS[start.phase] for start in result.phases]
         axes.broken_barh(np.c_[starts, widths] / unit_s, (row - 0.42, 0.84), facecolors=colours)
         for start, width in zip(result.phases, widths, strict=True):
-            if width > 0.007 * len(start.phase) * longest_s:
+            if width > (0.01 if panels_of(results) else 0.007) * len(start.phase) * longest_s:
                 axes.text((start.start_s + width / 2) / unit_s, row, start.phase, ha="center", va="center", size=7.5)
     axes.set_yticks(range(len(results)), [result.chip.upper() for result in results], size=8)
     axes.set_ylim(len(results) - 0.5, -0.5)
@@ -71,41 +62,50 @@ def draw_results(path: Path, results: list[Any], name: str) -> None:
 
 def _draw_charge(results: list[Any], name: str) -> Figure:
     first, several = results[0], len(results) > 1
-    unit_s, unit = _time_unit(max(result.duration_s for result in results))
+    unit_s, unit = time_unit(max(result.duration_s for result in results))
     panels = {"voltage_V": "Pack, V", "current_A": "Current, A", "temperature_C": "Temperature, C"}
     panels = {key: label for key, label in panels.items() if key in first.trace}
-    figure = _figure(name or first.notes[0], 7)
+    seen = panels_of(results)
+    figure = new_figure(name or first.notes[0], 7.6 if seen else 7, _caption(results))
+    whole, end = _halves(figure, 1.35 if seen else 2.1)
     heights = [2.4, *[1] * (len(panels) - 1), 0.1 + 0.2 * len(results)]
-    axes = figure.subplot_mosaic(
-        [[key, "end"] for key in (*panels, "phase")], width_ratios=[2.1, 1], height_ratios=heights
-    )
+    axes = whole.subplot_mosaic([[key] for key in (*panels, "phase")], height_ratios=heights)
+    axes["end"], *inside = end.subplots(1 + len(seen), squeeze=False, height_ratios=[0.7, *[1] * len(seen)])[:, 0]
+    if seen:
+        draw_panels(inside, first)
 
     is_log = "logged_V" in first.trace
     stops = [result.stop.time_s for result in results if result.stop]
     span_s = 0.12 * (max(stops, default=first.duration_s) - first.trace["time_s"][0])
     window = (min(stops, default=first.duration_s) - span_s, max(stops, default=first.duration_s) + span_s / 3)
+    end_unit_s, end_unit = time_unit(max(stops, default=first.duration_s))
+    units_s = dict.fromkeys(panels, unit_s) | {"end": end_unit_s}
     near_top = []
-    for index, (result, colour) in enumerate(zip(results, _CHIP_COLOURS, strict=False)):
-        trace, time = result.trace, result.trace["time_s"] / unit_s
+    for index, (result, colour) in enumerate(zip(results, COLOURS, strict=False)):
+        trace = result.trace
         if not (is_log and index):  # Every chip saw the same log.
             line = "#333333" if is_log else colour
             after = trace["time_s"] >= (result.stop.time_s if result.stop else np.inf)
             tail = after | np.roll(after, -1) if not after[0] else after
-            for key in (*panels, "end"):
+            dot = "." if len(after) == 1 else ""  # One row makes no line.
+            for key, size_s in units_s.items():
+                time = trace["time_s"] / size_s
                 if is_log and key in ("voltage_V", "end"):
                     axes[key].plot(time, trace["logged_V"], color="#c4c4c4", linewidth=0.6, label="as logged")
                 values = trace["voltage_V" if key == "end" else key]
-                axes[key].plot(time[~after], values[~after], color=line, label="as replayed" if is_log else None)
+                axes[key].plot(
+                    time[~after], values[~after], dot + "-", color=line, label="as replayed" if is_log else None
+                )
                 axes[key].plot(time[tail], values[tail], color=line, **(_FAINT if several and not is_log else {}))
         charging = trace["time_s"] <= (result.stop.time_s if result.stop and not is_log else np.inf)
         near_top += list(trace["voltage_V"][charging & (trace["time_s"] >= window[0]) & (trace["time_s"] <= window[1])])
-        mark = colour if several else "#d55e00"
+        mark = colour if several else STOP_COLOUR
         if result.stop:
             size = 10 - 4 * bool(index or not several)  # The first shows from under a twin that stops with it.
             before = max(0, np.searchsorted(trace["time_s"], result.stop.time_s) - 1)
-            for key in (*panels, "end"):
-                axes[key].axvline(result.stop.time_s / unit_s, color=mark, linestyle="--", linewidth=0.9)
-            axes["end"].plot(result.stop.time_s / unit_s, trace["voltage_V"][before], "o", color=mark, markersize=size)
+            for key, size_s in units_s.items():
+                axes[key].axvline(result.stop.time_s / size_s, color=mark, linestyle="--", linewidth=0.9)
+            axes["end"].plot(result.stop.time_s / end_unit_s, trace["voltage_V"][before], "o", color=mark, ms=size)
         axes["voltage_V"].plot([], [], "o--", color=mark, linewidth=0.9, label=_ending(result))
 
     _phases(axes["phase"], results, unit_s)
@@ -116,55 +116,60 @@ def _draw_charge(results: list[Any], name: str) -> Figure:
     if "current_A" in panels:
         axes["current_A"].update_datalim([(0, 0)], updatex=False)
         axes["current_A"].autoscale_view()
-    axes["voltage_V"].legend(loc="best", fontsize=8.5, framealpha=0.9)
+    legend_above(axes["voltage_V"], 2 if several and max(len(_ending(result)) for result in results) > 30 else 3)
     axes["phase"].set_xlabel(f"Time, {unit}")
-    axes["end"].set(title="The end of charge", xlabel=f"Time, {unit}", ylabel="Pack, V")
+    axes["end"].set(xlabel=f"Time, {end_unit}", ylabel="Pack, V")
+    axes["end"].set_title("The end of charge", loc="left", fontsize="medium", fontweight="bold")
     if near_top and span_s > 0:
         margin = 0.15 * np.ptp(near_top) + 0.005
-        axes["end"].set(xlim=np.divide(window, unit_s), ylim=(min(near_top) - margin, max(near_top) + margin))
+        axes["end"].set(xlim=np.divide(window, end_unit_s), ylim=(min(near_top) - margin, max(near_top) + margin))
     return figure
 
 
 def _draw_pins(results: list[Any], name: str) -> Figure:
     result = results[0]
-    unit_s, unit = _time_unit(result.duration_s)
+    unit_s, unit = time_unit(result.duration_s)
     # Different chips have different pins, so a comparison shows only their phases.
     columns = {key: values for key, values in result.trace.items() if key != "time_s" and len(results) == 1}
     heights = [*(1.6 if key.endswith("_V") else 0.6 for key in columns), 0.4 * len(results)]
-    figure = _figure(f"{name}. {'; '.join(map(_ending, results))}", 1.2 + 0.8 * sum(heights))
-    *rows, last = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
+    seen = panels_of(results)
+    height = max(1.6 + 0.8 * sum(heights), 1.6 + 2.2 * len(seen))
+    figure = new_figure(f"{name}. {'; '.join(map(_ending, results))}", height, _caption(results))
+    pins = figure
+    if seen:
+        pins, end = _halves(figure, 1.35)
+        draw_panels(end.subplots(len(seen), squeeze=False)[:, 0], result)
+    *rows, last = pins.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     for axes, (key, values) in zip(rows, columns.items(), strict=True):
-        axes.step(
-            result.trace["time_s"] / unit_s, values, where="post", color=_CHIP_COLOURS[0 if key.endswith("_V") else 2]
-        )
+        axes.step(result.trace["time_s"] / unit_s, values, where="post", color=COLOURS[0 if key.endswith("_V") else 2])
         axes.set_ylabel(key.replace("_V", ", V"), rotation=0, ha="right", va="center")
         if not key.endswith("_V"):
             axes.set(yticks=(0, 1), ylim=(-0.2, 1.2))
         if result.stop:
-            axes.axvline(result.stop.time_s / unit_s, color="#d55e00", linestyle="--", linewidth=0.9)
+            axes.axvline(result.stop.time_s / unit_s, color=STOP_COLOUR, linestyle="--", linewidth=0.9)
     _phases(last, results, unit_s)
     last.set_xlabel(f"Time, {unit}")
     return figure
 
 
 def draw_fit(path: Path, fit: Any, name: str) -> None:
-    figure = _figure(f"{name}: the model is within {fit.rms_mv_per_cell:.1f} mV rms a cell", 7)
+    figure = new_figure(f"{name}: the model is within {fit.rms_mv_per_cell:.1f} mV rms a cell", 7)
     voltage, error, temperature = figure.subplots(3, sharex=True, height_ratios=[2.4, 1, 1.2])
     trace, minutes = fit.trace, fit.trace["time_s"] / 60
     for axes, unit, label in ((voltage, "V", "Pack, V"), (temperature, "C", "Temperature, C")):
         if f"logged_{unit}" in trace:
             axes.plot(minutes, trace[f"logged_{unit}"], color="#999999", linewidth=3, label="log")
-        axes.plot(minutes, trace[f"model_{unit}"], color=_CHIP_COLOURS[0], label="model")
+        axes.plot(minutes, trace[f"model_{unit}"], color=COLOURS[0], label="model")
         axes.set_ylabel(label)
-    error.plot(minutes, 1e3 * (trace["model_V"] - trace["logged_V"]) / fit.battery.cells, color=_CHIP_COLOURS[0])
+    error.plot(minutes, 1e3 * (trace["model_V"] - trace["logged_V"]) / fit.battery.cells, color=COLOURS[0])
     error.set(ylabel="Error, mV a cell", ylim=np.array([-1, 1]) * max(10, 3 * fit.rms_mv_per_cell))
-    voltage.legend()
+    legend_above(voltage, 2)
     temperature.set_xlabel("Time, min")
     figure.savefig(path)
 
 
 def draw_sweeps(path: Path, sweeps: list[Any]) -> None:
-    figure = _figure(f"{sweeps[0].runs} charges on the reference model", 1 + 2.2 * len(sweeps))
+    figure = new_figure(f"{sweeps[0].runs} charges on the reference model", 1 + 2.4 * len(sweeps))
     rows = figure.subplots(len(sweeps), 2, sharex="col", squeeze=False)
     reasons = list(dict.fromkeys(reason for found in sweeps for reason in found.reasons))
     for row, found in zip(rows, sweeps, strict=True):
@@ -173,7 +178,7 @@ def draw_sweeps(path: Path, sweeps: list[Any]) -> None:
             colours = [f"C{reasons.index(reason)}" for reason in found.reasons]
             axes.hist(values, bins=50, stacked=True, label=list(found.reasons), color=colours)
         row[0].set_ylabel(f"{found.chip.upper()} runs")
-        row[1].legend()
+        legend_above(row[0], 4)
     rows[-1][0].set_xlabel("Charge put in at the stop, % of rated")
     rows[-1][1].set_xlabel("Temperature at the stop, C")
     figure.savefig(path)
