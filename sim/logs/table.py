@@ -18,6 +18,7 @@ _COMMENT = re.compile(r"\s*(//|%|#(?![A-Z/0]+[!?]|N/?A|NV|#*[,;\t]))")  # `#VALU
 _VALUE = re.compile(
     r"""[-+\u2212]?(\d+([.,'\u2019\u00a0\u202f]\d+)*[.]?|[.,]\d+)(e[-+]?\d+)?  # a number,
       (\s?([mun\u00b5]?[VAs]|°?[CF]|min|h))?  # perhaps with its unit
+    | \(\d+[.,]?\d*\) | \d+[.,]?\d*-  # a negative one, as accountants write it
     | [-+]?(nan|inf) | open
     | (\d+[-./]\d+[-./]\d+,?[T\s]*)?(\d+:\d+(:\d+)?([.,]\d+)?(\s?[AP]M)?(\s?(Z|UTC|[-+]\d\d:?\d*))?)?  # a time
     """,
@@ -174,7 +175,9 @@ def _header(name: str, lines: list[str], delimiter: str, width: int, values: int
     last = fitting[-1]
     if len(fitting) == 1 and last + 1 < first_row and all(is_unit(cell) for cell in rows[last + 1] if cell):
         fitting.append(last := last + 1)  # Not every column has a unit.
-    if len(fitting) > 1 and sum(map(is_unit, rows[last])) * 2 >= len(rows[last]):  # A row of units under the titles.
+    worded = [cell for cell in rows[last] if any(map(str.isalpha, cell))]
+    if len(fitting) > 1 and sum(map(is_unit, worded)) * 2 >= len(worded):  # A row of units under the titles.
         units = [unit.strip("[]()") for unit in rows[last]] + [""] * len(rows[fitting[-2]])
-        return [f"{title} [{unit}]" for title, unit in zip(rows[fitting[-2]], units, strict=False)], last + 1
+        pairs = zip(rows[fitting[-2]], units, strict=False)
+        return [f"{title} [{unit}]" if unit.strip("-") else title for title, unit in pairs], last + 1
     return rows[last], last + 1

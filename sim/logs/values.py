@@ -62,6 +62,8 @@ def numbers(cells: list[str], grouping_marks: str = ",.") -> Floats:
             cell = cell[: found.start()]
         if not cell.isascii() or " " in cell or "'" in cell:
             cell = unicodedata.normalize("NFKC", cell).translate(_IGNORED)
+        if cell.endswith(("-", ")")):
+            cell = "-" + cell.removeprefix("(")[:-1]
         return float((cell.replace(grouping, "") if grouping else cell).replace(",", "."))
 
     return _each(cells, read)
