@@ -44,7 +44,7 @@ def measure_power(chip: Chip, gates: Netlist, library: bytes, folder: Path) -> P
         figures.unit("leakage_power_unit") and figures.unit("capacitive_load_unit") and figures.text("nom_voltage")
     ):
         return NO_FIGURES
-    (verdict,) = run_bench(chip, core_shape(chip), gates, folder, "verilator", tests=[CHARGE], flags=TOGGLES)
+    (verdict,) = run_bench(chip, core_shape(chip), gates, folder, "verilator", tests=[CHARGE], counts=TOGGLES)
     if not verdict.passed:
         raise ToolError(f"the gates did not charge as the RTL does, so their power means nothing: {verdict.detail}")
     tick_hz = chip.circuit(Application(rate_c=1), {}).clock_hz

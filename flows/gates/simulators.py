@@ -16,6 +16,8 @@ from ...base.errors import MissingTool, ToolError, unknown
 from .verilator import compile_model, verilator
 
 SIMULATORS = ("verilator", "icarus")
+Coverage = tuple[str, Sequence[str]]
+"""The one source in which Verilator counts, and its flags for what to count."""
 ICARUS_CURE = "install Icarus Verilog (on Debian: apt install iverilog)"
 
 
@@ -44,7 +46,7 @@ def run_cocotb(
     *,
     simulator: str,
     env: Mapping[str, str],
-    flags: Sequence[str] = (),
+    coverage: Coverage | None = None,
 ) -> list[Verdict]:
     """Works in ``folder``, where ``sources`` lie, and leaves `simulation.log` and `results.xml` there."""
     from cocotb_tools import config
@@ -54,7 +56,7 @@ def run_cocotb(
     libpython = os.environ.get("LIBPYTHON_LOC") or find_libpython()
     if not libpython:
         raise MissingTool("cocotb needs Python's shared library: install it (on Debian: apt install libpython3-dev)")
-    built = _built(folder, sources, top, simulator, flags)
+    built = _built(folder, sources, top, simulator, coverage)
     command = ["vvp", "-n", "-m", config.lib_entry("vpi", "icarus"), built] if simulator == "icarus" else [built]
 
     results = folder / "results.xml"
@@ -75,31 +77,36 @@ def run_cocotb(
     return read_results(results, log)
 
 
-def _built(folder: Path, sources: Sequence[str], top: str, simulator: str, flags: Sequence[str]) -> Path:
+def _built(folder: Path, sources: Sequence[str], top: str, simulator: str, coverage: Coverage | None) -> Path:
     """The simulator's program for these sources, from the cache if it has seen them."""
     from cocotb_tools import config
 
+    covered, flags = coverage or ("", ())
     texts = {name: (folder / name).read_text(encoding="utf-8") for name in sources}
 
     def build(scratch: Path) -> Path:
         for name, text in texts.items():
             (scratch / name).write_text(text, encoding="utf-8")
         if simulator == "icarus":
-            tools.run(["iverilog", "-g2012", "-gspecify", *flags, "-s", top, "-o", "model.vvp", *sources], scratch)
+            tools.run(["iverilog", "-g2012", "-gspecify", "-s", top, "-o", "model.vvp", *sources], scratch)
             return scratch / "model.vvp"
-        (scratch / "ports.vlt").write_text(f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n')
+        uncovered = "".join(f'coverage_off -file "{name}"\n' for name in sources if name != covered)
+        (scratch / "ports.vlt").write_text(f'`verilator_config\npublic_flat_rw -module "{top}" -var "*"\n{uncovered}')
         options = ["--cc", "--vpi", "--prefix", "Vtop", "--top-module", top, "-Wno-fatal", "-Wno-lint", "--no-timing"]
-        verilator([*options, "--timescale", "1ns/1ps", *flags, "ports.vlt", *sources], scratch)
-        covered = any(flag.startswith("--coverage") for flag in flags)
+        verilator(
+            [*options, "--timescale", "1ns/1ps", "--output-split-cfuncs", "500", *flags, "ports.vlt", *sources], scratch
+        )
         link = ["-L", config.libs_dir, "-Xlinker", "-rpath", "-Xlinker", config.libs_dir, "-lcocotbvpi_verilator"]
         main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
-        return compile_model(scratch, main, [f"-DVM_COVERAGE={covered:d}", *link])
+        return compile_model(scratch, main, [f"-DVM_COVERAGE={bool(covered):d}", *link])
 
     if simulator == "icarus":
         tool = [tools.run(["iverilog", "-V"], check=False).stdout.partition("\n")[0], str(shutil.which("vvp"))]
     else:
         tool = [version("verilator"), version("cocotb"), str(config.libs_dir)]
-    return cached([*chain(*texts.items()), top, *flags, *tool, Path(__file__).read_text(encoding="utf-8")], build)
+    return cached(
+        [*chain(*texts.items()), top, covered, *flags, *tool, Path(__file__).read_text(encoding="utf-8")], build
+    )
 
 
 def read_results(path: Path, log: str) -> list[Verdict]:

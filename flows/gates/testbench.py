@@ -123,9 +123,12 @@ def run_bench(
     *,
     delays: Delays | None = None,
     tests: Sequence[str] | None = None,
-    flags: Sequence[str] = (),
+    counts: Sequence[str] = (),
 ) -> list[Verdict]:
-    """Runs the bench on ``gates``, whose every output must equal the RTL's on every clock, or else on the RTL alone."""
+    """Runs the bench on ``gates``, whose every output must equal the RTL's on every clock, or else on the RTL alone.
+
+    ``counts`` are Verilator's flags for the coverage that it is to leave in `coverage.dat`.
+    """
     world, pin_bits = _world(chip)
     stages = ripple_nets(chip, gates)
     settles = simulator == "icarus" and gates is not None
@@ -156,7 +159,8 @@ def run_bench(
     (folder / MEASURED).write_text("{}")
     env = {"NICKELTWIN_PLAN": json.dumps(asdict(plan))}
     module = f"{__package__}.cocotb_tests"
-    verdicts = run_cocotb(folder, list(sources), "bench", module, simulator=simulator, env=env, flags=flags)
+    coverage = (GATES if gates else RTL_SOURCE, counts) if counts else None
+    verdicts = run_cocotb(folder, list(sources), "bench", module, simulator=simulator, env=env, coverage=coverage)
     measured = json.loads((folder / MEASURED).read_text())
     ran = [
         replace(each, name=name, measured=measured.get(name, "")) for name, each in zip(names, verdicts, strict=False)

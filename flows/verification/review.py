@@ -110,7 +110,7 @@ def review(
         found["lint"] = _attempt(lambda: lint(draft, described.name, [f"{described.name}.vlt", source]))
         found["waived"] = (draft / f"{described.name}.vlt").read_text().count("lint_off")
         report(0.2)
-        found["rtl_bench"] = _attempt(lambda: run_bench(described, shape, None, rtl_work, "verilator", flags=COVERAGE))
+        found["rtl_bench"] = _attempt(lambda: run_bench(described, shape, None, rtl_work, "verilator", counts=COVERAGE))
         found["coverage"] = found["rtl_bench"]
         if not isinstance(found["rtl_bench"], str):
             found["coverage"] = read_coverage(rtl_work / "coverage.dat", RTL_SOURCE)
