@@ -18,18 +18,26 @@ _AT_1C = math.log1p(1 / _EXCHANGE_RATE_C)
 class Cell:
     """The state of one cell of a pack, or of one cell of each of many packs. Charge current is positive."""
 
-    def __init__(self, battery: Battery, soc: Number, temperature_c: Number) -> None:
+    def __init__(
+        self, battery: Battery, soc: Number, temperature_c: Number, *, counts_overcharge: bool = False
+    ) -> None:
         self.battery = battery
         self.soc = soc
         self.temperature_c = temperature_c
         self.overpotential_v: Number = 0.0
         self.charge_in_mah: Number = 0.0
+        self.overcharge: Number = 0.0
+        """The share of the capacity that has made oxygen. It is counted only if asked for, or for a `late_gain`."""
         # One battery is stepped thousands of times a charge, where NumPy's cost for each call would be most of the run.
         self._many = any(map(is_array, (soc, temperature_c, *vars(battery).values())))
         self._exp, self._log1p = (numpy().exp, numpy().log1p) if self._many else (math.exp, math.log1p)
         self._positive: Any = (lambda x: numpy().maximum(x, 0.0)) if self._many else (lambda x: x if x > 0.0 else 0.0)
         self._true_mah = battery.capacity_mah * battery.health
         self._has_hump = bool(battery.hump_v)
+        self._has_slow = is_array(battery.slow_v) or bool(battery.slow_v)
+        self._slow_v: Number = 0.0
+        self._has_late = counts_overcharge or is_array(battery.late_gain) or battery.late_gain != 1
+        self._early_c = temperature_c  # Follows the temperature until the overcharge reaches `late_overcharge`.
         self._load: Any = None
         self._resting_v = self._open_circuit_v()
 
@@ -72,6 +80,8 @@ class Cell:
         )
         if self._has_hump:  # The passive layer of a stored cell wears away with charge; `hump_s` is its time at 1C.
             at_1c = at_1c + b.hump_v * exp(-((self.charge_in_mah / self._true_mah * 3600 / b.hump_s) ** 2))
+        if self._has_late:
+            at_1c = at_1c + (b.late_gain - 1.0) * b.temperature_v_per_k * positive(self.temperature_c - self._early_c)
         settled_v = (positive(at_1c) * charge_factor - discharge_v) * (duty / _AT_1C)
 
         heat_w = duty * amps * (self._resting_v + amps * b.resistance_ohm - efficiency * b.thermoneutral_v)
@@ -80,6 +90,15 @@ class Cell:
 
         self.overpotential_v = settled_v + (self.overpotential_v - settled_v) * voltage_decay
         self.temperature_c = settled_c + (self.temperature_c - settled_c) * heat_decay
+        if self._has_late:
+            made = (1.0 - efficiency) * put_in_mah / self._true_mah
+            self.overcharge = self.overcharge + made
+            early = positive(1.0 - positive(self.overcharge - b.late_overcharge) / (made + 1e-15))  # of this step
+            self._early_c = self._early_c + (self.temperature_c - self._early_c) * early
         self.soc = positive(soc + stored * seconds)
         self.charge_in_mah = self.charge_in_mah + put_in_mah
         self._resting_v = self._open_circuit_v() + self.overpotential_v
+        if self._has_slow:
+            slow_v = b.slow_v * charge_factor * (duty / _AT_1C)
+            self._slow_v = slow_v + (self._slow_v - slow_v) * exp(-seconds / b.slow_s)
+            self._resting_v = self._resting_v + self._slow_v

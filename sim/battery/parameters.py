@@ -24,7 +24,7 @@ class Battery:
     chemistry: str = "nimh"
     cells: int = 4
     capacity_mah: float = _number(2000, 1, 1e6)
-    health: float = _number(1.0, 0.05, 2)
+    health: float = _number(1.0, 0.05, 4)
     ocv_v: float = _number(1.285, 0.8, 1.7)
     ocv_slope_v: float = _number(0.11, 0, 0.8)
     empty_drop_v: float = _number(0.13, 0, 0.8)
@@ -43,19 +43,29 @@ class Battery:
     hump_v: float = _number(0, 0, 0.5)
     hump_s: float = _number(300, 1, 36000)
     self_discharge_per_day: float = _number(0.01, 0, 0.5)
+    slow_v: float = _number(0, 0, 0.5)
+    slow_s: float = _number(600, 1, 36000)
+    late_overcharge: float = _number(0, 0, 100)
+    late_gain: float = _number(1, 0, 100)
 
     @classmethod
     def of(cls, figures: Mapping[str, Any]) -> "Battery":
         """The built-in cell of the given chemistry and capacity, with any other given figures in place of its own."""
         checked = {name: _checked(name, value) for name, value in figures.items()}
         base = _NICD if checked.get("chemistry") == "nicd" else cls()
-        size = checked.get("capacity_mah", base.capacity_mah) / base.capacity_mah
-        scaled = {
-            "resistance_ohm": base.resistance_ohm / size,
-            "heat_capacity_j_per_k": base.heat_capacity_j_per_k * size,
-            "thermal_resistance_k_per_w": base.thermal_resistance_k_per_w / size ** (2 / 3),  # Cooling goes with area.
-        }
-        return replace(base, **(scaled | checked))
+        return replace(resized(base, checked.get("capacity_mah", base.capacity_mah)), **checked)
+
+
+def resized(battery: Battery, capacity_mah: float) -> Battery:
+    """A larger or smaller cell of the same make."""
+    size = _checked("capacity_mah", capacity_mah) / battery.capacity_mah
+    return replace(
+        battery,
+        capacity_mah=capacity_mah,
+        resistance_ohm=battery.resistance_ohm / size,
+        heat_capacity_j_per_k=battery.heat_capacity_j_per_k * size,
+        thermal_resistance_k_per_w=battery.thermal_resistance_k_per_w / size ** (2 / 3),  # Cooling goes with area.
+    )
 
 
 SPANS: dict[str, tuple[float, float]] = {f.name: f.metadata["span"] for f in fields(Battery) if f.metadata}

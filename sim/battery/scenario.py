@@ -12,6 +12,10 @@ from ...base.errors import InputError, in_range, unknown, whole
 from ...base.files import PathLike
 from ..numeric import Number
 from . import Battery
+from .named import FOLDER as _NAMED
+from .named import battery_names, battery_path
+from .parameters import resized
+from .ranges import Ranges
 from .toml_text import parse, read_text
 
 FORMAT = 1
@@ -140,6 +144,7 @@ class Scenario:
     settings: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
     description: str = ""
+    ranges: Ranges | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)
 
 
@@ -153,6 +158,8 @@ def scenario_path(name: PathLike) -> Path:
         return _FOLDER / f"{name}.toml"
     if Path(name).suffix or Path(name).exists():
         return Path(name)
+    if str(name).lower() in battery_names():  # A battery file is a scenario too.
+        return battery_path(name)[0]
     raise unknown("scenario", str(name), scenario_names())
 
 
@@ -169,10 +176,7 @@ def build_scenario(
     A scenario may wear or heat the user's battery, but does not change what it is: its chemistry, cells and capacity.
     ``chips`` are the names that a file may have settings for.
     """
-    if isinstance(battery, Battery):
-        own: dict[str, Any] = {"battery": dict(vars(battery))}
-    else:
-        own = _read(Path(battery), chips) if battery is not None else {}
+    own = _own(battery, pack.get("capacity_mah"), chips)
     case = _read(scenario_path(scenario), chips) if scenario is not None else {}
     identity = {key: value for key, value in own.get("battery", {}).items() if key in _IDENTITY}
 
@@ -180,16 +184,32 @@ def build_scenario(
         layers = [own.get(table, {}), case.get(table, {}), *more]
         return {key: value for layer in layers for key, value in layer.items() if value is not None}
 
+    ranges = merged("ranges")
     built = Scenario(
         Battery.of(merged("battery", identity, pack)),
         Charge.of(merged("charge", charge)),
         merged("settings"),
         tuple(Event.of(keys) for document in (own, case) for keys in document.get("events", [])),
         printable(case.get("description", "")),
+        Ranges.of(ranges) if ranges else None,
         (*own.get("warnings", ()), *case.get("warnings", ())),
     )
     _limit_events(built.events, built.charge.limit_s)
     return built
+
+
+def _own(battery: Battery | PathLike | None, capacity_mah: float | None, chips: Collection[str]) -> dict[str, Any]:
+    """The battery as a document. A built-in cell is scaled to another capacity, as the default one is."""
+    if battery is None or isinstance(battery, Battery):
+        if battery is None:
+            return {}
+        bare = "A fitted Battery has no ranges by itself: to have them in the answer, pass the file that `fit` writes."
+        return {"battery": dict(vars(battery)), "warnings": [bare] * (battery.late_overcharge > 0)}
+    path, warnings = battery_path(battery)
+    own = _read(path, chips)
+    if path.parent == _NAMED and capacity_mah is not None:
+        own["battery"] = vars(resized(Battery.of(own["battery"]), capacity_mah))
+    return own | {"warnings": warnings + own["warnings"]}
 
 
 def printable(text: str) -> str:
@@ -225,6 +245,7 @@ def scenario_text(scenario: Scenario) -> str:
         "description": scenario.description.encode(errors="replace").decode(),
         "battery": vars(scenario.battery),
         "charge": {k: v for k, v in vars(scenario.charge).items() if v != getattr(defaults, k) or k == "rate_c"},
+        "ranges": scenario.ranges and {k: v for k, v in vars(scenario.ranges).items() if v is not None},
         "settings": scenario.settings,
         "events": events,
     }
@@ -232,7 +253,15 @@ def scenario_text(scenario: Scenario) -> str:
 
 
 _IDENTITY = ("chemistry", "cells", "capacity_mah")
-_SECTIONS = {"format": int, "description": str, "battery": dict, "charge": dict, "settings": dict, "events": list}
+_SECTIONS = {
+    "format": int,
+    "description": str,
+    "battery": dict,
+    "charge": dict,
+    "ranges": dict,
+    "settings": dict,
+    "events": list,
+}
 
 
 def _read(path: Path, chips: Collection[str]) -> dict[str, Any]:
@@ -254,9 +283,10 @@ def _read(path: Path, chips: Collection[str]) -> dict[str, Any]:
         _only(document.get("settings", {}), chips, "chip")
         Battery.of(document.get("battery", {}))
         Charge.of(document.get("charge", {}))
+        Ranges.of(document.get("ranges", {}))
         _limit_events([Event.of(keys) for keys in document.get("events", [])], 0.0)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(". ".join([f"{path}: {error}", *warnings])) from None
     return document | {"warnings": warnings}
 
 

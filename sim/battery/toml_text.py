@@ -35,7 +35,7 @@ def read_text(path: Path) -> tuple[str, list[str]]:
         content.decode()
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
-        guess = "It was read as Windows-1252, which may garble its words but no figure"
+        guess = "It was read as Windows-1252, which may garble its words"
         return text, [f"Line {line} of {path} is not UTF-8. {guess}: save it as UTF-8."]
     return text, []
 

@@ -1,4 +1,4 @@
-"""`fit`: the battery model's figures from a measured charge."""
+"""`fit`: the battery model's figures from a measured charge, and ranges for what the charge does not show."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -6,39 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from ...base.errors import InputError, in_range
+from ...base.durations import spoken
 from ...base.files import PathLike, new_file, refuse_overwriting
-from ..battery import Battery, Cell
-from ..battery.parameters import SPANS
+from ..battery import Battery
+from ..battery.ranges import Ranges, scaled
 from ..battery.scenario import Charge, Scenario, scenario_text
-from ..logs import MeasuredCharge, load_charge
-from ..logs.filters import running_mean
-
-SETTLING_S = 300.0  # The first minutes depend on how the cell was last used, which no log says.
-_STEPS = 500
-_EMPTY_V = 1.1
-_SHORTEST_WHOLE_S = 1200.0
-
-# How far each figure may stray from the built-in cell's before that costs as much as 1 mV rms.
-_LEEWAY = {
-    "ocv_v": 0.08,
-    "ocv_slope_v": 0.3,
-    "empty_drop_v": 0.4,
-    "empty_width": 0.2,
-    "polarisation_v": 0.2,
-    "rise_v": 0.4,
-    "rise_soc": 0.3,
-    "rise_width": 0.15,
-    "acceptance_width": 0.04,
-    "temperature_v_per_k": 0.004,
-    "thermoneutral_v": 0.15,
-}
-_FACTORS = {"capacity_mah": 0.4, "heat_capacity_j_per_k": 2.0, "thermal_resistance_k_per_w": 2.0}  # as logarithms
+from ..logs import load_charge
+from .fitting.beyond import HEATING_FACTORS, part_capacities_mah, with_fall
+from .fitting.record import STEPS, Record, follow
+from .fitting.solver import solve
 
 
 @dataclass(frozen=True)
 class Fit:
-    """The errors are after the first five minutes. The peaks count from the log's first row."""
+    """The errors are after the first five minutes. The peaks count from the log's first row.
+
+    ``ranges`` has the least and the most of what the log does not show, with `None` for an end that it cannot give.
+    If `capacity_mah` is among them, the battery's capacity, ``rate_c`` and ``soc`` are assumed, not measured.
+    ``started`` is what the curve says of its start: `empty`, `part` or `unknown`.
+    """
 
     battery: Battery
     rate_c: float
@@ -52,30 +38,8 @@ class Fit:
     notes: list[str]
     warnings: list[str]
     trace: dict[str, Any] = field(repr=False, compare=False)
-
-
-@dataclass(frozen=True)
-class _Record:
-    """A charge on the grid that the model is stepped on. Voltages are of one cell."""
-
-    time_s: Any
-    volts: Any
-    degrees: Any
-    amps: Any
-    mean_amps: Any
-    soc: float
-    ambient_c: float
-
-    def follow(self, battery: Battery) -> tuple[Any, Any]:
-        """The model's voltage and temperature at each time, with a column for each battery of an array."""
-        shape = np.shape(battery.capacity_mah)
-        cell = Cell(battery, np.full(shape, self.soc), np.full(shape, self.ambient_c))
-        volts, degrees = [], []
-        for amps, mean_amps, seconds in zip(self.amps, self.mean_amps, np.diff(self.time_s, append=0), strict=True):
-            volts.append(cell.voltage(amps))
-            degrees.append(cell.temperature_c)
-            cell.step(amps, max(seconds, 0), self.ambient_c, duty=mean_amps / max(amps, 1e-9))
-        return np.array(volts), np.array(degrees)
+    ranges: dict[str, Any] = field(default_factory=dict)
+    started: str = "unknown"
 
 
 def fit(
@@ -93,135 +57,126 @@ def fit(
 ) -> Fit:
     """Fits the model to a log, and writes a battery file for `simulate` if ``output`` is given.
 
-    The charge is taken to start from empty, unless ``capacity`` (mAh) says that less went in than the cell holds.
-    ``current`` (A) is for a log without that column. `load_charge` explains the other arguments.
+    ``capacity`` (mAh) is for a charge that did not run from empty to its peak, and so cannot show it. ``current`` (A)
+    is for a log without that column. `load_charge` explains the other arguments.
     """
     refuse_overwriting([output], [log])
     measured = load_charge(log, cells=cells, columns=columns, channel=channel, segment=segment, period=period)
-    time_s = np.linspace(measured.time_s[0], measured.time_s[-1], _STEPS)
-    amps, mean_amps = _currents(measured, time_s, current, log)
-    volts = np.interp(time_s, measured.time_s, measured.voltage_v) / measured.cells
-    degrees = None if measured.temperature_c is None else np.interp(time_s, measured.time_s, measured.temperature_c)
-    warnings = list(measured.warnings)
+    record = Record.of(measured, log, current)
+    case, capacities_mah = fitted(record, {"chemistry": chemistry, "cells": measured.cells}, capacity)
+    battery, charge = case.battery, case.charge
 
-    top = time_s[volts >= volts.max() - 0.0005]
-    peak_s = float(top[0] + top[-1]) / 2
-    peaked = len(top) > 0.02 * _STEPS or top[-1] < time_s[-1]
-    to_peak_mah = float(np.sum(mean_amps[time_s <= peak_s]) * (time_s[1] - time_s[0]) / 3.6)
-    start = _first_guess(measured, chemistry, capacity, to_peak_mah, peaked, warnings)
-    soc = max(0.0, 1 - to_peak_mah / start.capacity_mah) if peaked else 0.0
-    record = _Record(time_s, volts, degrees, amps, mean_amps, soc, 25.0 if degrees is None else float(degrees[0]))
-
-    judged = time_s - time_s[0] >= min(SETTLING_S, np.ptp(time_s) / 4)
-    battery = _solve(record, start, judged, peak_s if peaked else None)
-    model_v, model_c = record.follow(battery)
-    rms_mv = 1e3 * float(np.sqrt(np.mean((model_v - volts)[judged] ** 2)))
+    course = follow([record], battery, charge.soc)
+    model_v, model_c = course.volts[:STEPS, 0, 0], course.degrees[:STEPS, 0, 0]
+    rms_mv = 1e3 * record.rms(model_v, record.volts)
+    ranges = _in_units(record, case, capacities_mah)
+    warnings = [*measured.warnings, *_warnings(record, case, ranges, capacity)]
     if rms_mv > 8:
         warnings.append("The model follows this log poorly: look at --plot before you rely on it.")
-    if degrees is None:
-        warnings.append("With no temperature in the log, the heating, and so any dT/dt stop, is a guess.")
-
-    rate_c = float(np.clip(round(1000 * np.median(amps) / battery.capacity_mah, 3), 0.01, 10))
-    charge = Charge(rate_c=rate_c, soc=round(soc, 3), ambient_c=float(np.clip(round(record.ambient_c, 1), -40, 85)))
     if output is not None:
+        assumed = " Its capacity is assumed." if capacities_mah else ""
+        description = f"Fitted to {Path(log).name}, within {rms_mv:.1f} mV rms a cell as far as the log goes.{assumed}"
         with new_file(output) as draft:
-            description = f"Fitted to {Path(log).name}, within {rms_mv:.1f} mV rms a cell."
-            draft.write_text(scenario_text(Scenario(battery, charge, description=description)), encoding="utf-8")
-    trace = {"time_s": time_s, "logged_V": volts * measured.cells, "model_V": model_v * measured.cells}
+            draft.write_text(scenario_text(replace(case, description=description)), encoding="utf-8")
+    trace = {"time_s": record.time_s, "logged_V": record.volts * measured.cells, "model_V": model_v * measured.cells}
     return Fit(
         battery=battery,
-        rate_c=rate_c,
+        rate_c=charge.rate_c,
         soc=charge.soc,
         ambient_c=charge.ambient_c,
         rms_mv_per_cell=rms_mv,
-        rms_c=None if degrees is None else float(np.sqrt(np.mean((model_c - degrees)[judged] ** 2))),
-        peak_s=float(time_s[np.argmax(model_v)]),
-        logged_peak_s=peak_s,
+        rms_c=None if record.degrees is None else record.rms(model_c, record.degrees),
+        peak_s=float(record.time_s[np.argmax(model_v)]),
+        logged_peak_s=record.curve.peak_s,
         file=None if output is None else str(output),
-        notes=list(measured.notes),
+        notes=[*measured.notes, *_notes(ranges)],
         warnings=warnings,
-        trace=trace | {"model_C": model_c} | ({} if degrees is None else {"logged_C": degrees}),
+        trace=trace | {"model_C": model_c} | ({} if record.degrees is None else {"logged_C": record.degrees}),
+        ranges=ranges,
+        started=record.curve.start,
     )
 
 
-def _currents(measured: MeasuredCharge, time_s: Any, given: float | None, log: PathLike) -> tuple[Any, Any]:
-    """The current under which the voltage was read, and its mean with the pauses."""
-    if given is not None:
-        steady = np.full(len(time_s), in_range("current", given, 1e-3, 1000, "A"))
-        return steady, steady
-    if measured.current_a is None or measured.charge_mah is None:
-        raise InputError(f"{log} has no current: give --current AMPS, or name its column with --columns")
-    charge_mah = np.interp(time_s, measured.time_s, measured.charge_mah)
-    mean_amps = running_mean(time_s, np.gradient(charge_mah, time_s) * 3.6, SETTLING_S)  # Across several pauses.
-    return np.interp(time_s, measured.time_s, measured.current_a), mean_amps
+def fitted(
+    record: Record, pack: dict[str, Any], capacity: float | None = None
+) -> tuple[Scenario, tuple[float, float | None] | None]:
+    """The battery with its ranges and the log's conditions, and the bounds of its capacity if that is assumed."""
+    curve, put_in = record.curve, record.mah_by(record.curve.peak_s)
+    size, bounds, factors = "health", None, None
+    if capacity is None and not curve.peaked:
+        capacity, bounds = float(f"{1.5 * put_in:.2g}"), (put_in, None)
+    elif capacity is None and curve.start == "part":
+        least, capacity, most = part_capacities_mah(record)
+        bounds, factors = (least, most), (round(least / capacity, 3), round(most / capacity, 3))
+    elif capacity is None:
+        capacity, size = put_in, "capacity_mah"
+    if record.resistance_ohm is not None:  # Pauses show it. At one current, nothing else can.
+        pack = pack | {"resistance_ohm": record.resistance_ohm}
+    start = Battery.of(pack | {"capacity_mah": capacity})
+    soc = max(0.0, 1 - put_in / start.capacity_mah) if curve.peaked else 0.0
+    battery, (soc,) = solve([record], start, [soc], None if soc else size)
+
+    battery, fall = with_fall(record, battery, soc) if curve.peaked else (battery, None)
+    rate_c = float(np.clip(round(1000 * np.median(record.amps) / battery.capacity_mah, 3), 0.01, 10))
+    charge = Charge(rate_c=rate_c, soc=soc, ambient_c=float(np.clip(round(record.ambient_c, 1), -40, 85)))
+    heating = HEATING_FACTORS if record.degrees is None and curve.peaked else None
+    ranges = Ranges(fall, heating, factors, rate_c, soc, charge.ambient_c, curve.peaked)
+    return Scenario(battery, charge, ranges=ranges), bounds
 
 
-def _first_guess(
-    measured: MeasuredCharge,
-    chemistry: str,
-    capacity: float | None,
-    to_peak_mah: float,
-    peaked: bool,
-    warnings: list[str],
-) -> Battery:
-    if not peaked:
-        warnings.append("The log ends before the peak, so the capacity and the end of charge are guesses.")
-        capacity = capacity or 1.5 * to_peak_mah
-    elif capacity is None and np.ptp(measured.time_s) < _SHORTEST_WHOLE_S:
-        warnings.append("This charge is too short to have begun from empty. It is taken for 1C; --capacity settles it.")
-        capacity = (
-            to_peak_mah * 3600 / max(1.0, float(measured.time_s[np.argmax(measured.voltage_v)] - measured.time_s[0]))
+def _in_units(record: Record, case: Scenario, capacities_mah: tuple[float, float | None] | None) -> dict[str, Any]:
+    """The ranges as the model gives them at their ends, which is what `simulate` will meet."""
+    ranges: dict[str, Any] = {}
+    if capacities_mah:
+        least, most = capacities_mah
+        milliamps = 1000 * float(np.median(record.amps))
+        ranges |= {"capacity_mah": [least, most], "rate_c": [most and milliamps / most, milliamps / least]}
+    if case.ranges and case.ranges.fall:
+        volts = follow([record], scaled(case.battery, fall=np.array(case.ranges.fall)), case.charge.soc).volts[:, 0]
+        ranges |= {"fall_mv_per_cell": (1e3 * (volts[STEPS - 1] - volts[-1])).tolist(), "fall_over_s": record.beyond_s}
+    if case.ranges and case.ranges.heating:
+        ends = scaled(case.battery, heating=np.array(case.ranges.heating))
+        degrees = follow([record], ends, case.charge.soc).degrees[:, 0]
+        ranges["warming_c"] = (degrees[STEPS - 1] - degrees[0]).tolist()
+    return ranges
+
+
+def _notes(ranges: dict[str, Any]) -> list[str]:
+    if "fall_mv_per_cell" not in ranges:
+        return []
+    least, most = ranges["fall_mv_per_cell"]
+    return [
+        f"The log does not show the fall after its end. Going by other measured cells, that is {least:.0f} to "
+        f"{most:.0f} mV a cell in the next {spoken(ranges['fall_over_s'])}; `simulate` runs both ends.",
+        "It cannot say how the cell behaves at another current or temperature.",
+    ]
+
+
+def _warnings(record: Record, case: Scenario, ranges: dict[str, Any], capacity: float | None) -> list[str]:
+    curve, put_in, warnings = record.curve, record.mah_by(record.curve.peak_s), []
+    assumed = f"The file assumes {case.battery.capacity_mah:.0f} mAh"
+    if not curve.peaked:
+        warnings.append("The log ends before the peak, so it cannot say when the charge ends, nor how.")
+        if capacity is None:
+            warnings.append(f"The capacity is unknown, but over the {put_in:.0f} mAh that went in. {assumed}.")
+    elif capacity is None and curve.start == "part":
+        least, most = (float(f"{end:.2g}") for end in ranges["capacity_mah"])
+        sign = "no knee at its start" if curve.has_plateau else "no plateau before its last rise"
+        warnings.append(
+            f"This looks like a part charge that did not start empty: the curve has {sign}. So the {put_in:.0f} mAh "
+            f"up to its peak are not the capacity, which the width of the peak puts at {least:.0f} to {most:.0f} mAh. "
+            f"{assumed}; --capacity settles it."
         )
-    figures = {
-        "chemistry": chemistry,
-        "cells": measured.cells,
-        "capacity_mah": to_peak_mah if capacity is None else capacity,
-    }
-    if measured.resistance_ohm is not None:  # Pauses show it. At one current, nothing else can.
-        figures["resistance_ohm"] = measured.resistance_ohm / measured.cells
-    return Battery.of(figures)
-
-
-def _solve(record: _Record, start: Battery, judged: Any, peak_s: float | None) -> Battery:
-    """Least squares over each figure's distance from ``start``, in units of its leeway."""
-    from scipy.optimize import least_squares
-
-    leeway = _LEEWAY | _FACTORS
-
-    def battery_at(x: Any) -> Battery:
-        figures = {}
-        for name, distance in zip(leeway, x, strict=True):
-            step = distance * leeway[name]
-            figures[name] = getattr(start, name) * np.exp(step) if name in _FACTORS else getattr(start, name) + step
-        return replace(start, **figures)
-
-    def distance_to(name: str, value: float) -> float:
-        own = getattr(start, name)
-        return (np.log(value / own) if name in _FACTORS else value - own) / leeway[name]
-
-    # A chip acts on the last few millivolts, so the end of the charge counts for more than the plateau.
-    weights = (
-        np.where(judged, 1.0, 0.1) * np.where(record.time_s > np.quantile(record.time_s, 0.85), 3, 1) / _STEPS**0.5
-    )
-
-    def residuals(x: Any) -> Any:
-        volts, degrees = record.follow(battery_at(x))
-        rows = [1e3 * (volts - record.volts[:, None]) * weights[:, None], x]
-        # A log under load says little about the resting voltage, and a chip would refuse a cell that rested too low.
-        rows.append(100 * np.minimum(Cell(battery_at(x), 0.0, 25.0).voltage(0.0) - _EMPTY_V, 0)[None])
-        if record.degrees is not None:
-            rows.append(4 * (degrees - record.degrees[:, None]) * weights[:, None])
-        if peak_s is not None:  # Level at the logged peak.
-            index = int(np.clip(np.searchsorted(record.time_s, peak_s), 5, _STEPS - 1))
-            after = min(index + 4, _STEPS - 1)
-            rows.append(2e3 * (volts[after] - volts[2 * index - after - 1])[None])
-        return np.vstack(rows)
-
-    def jacobian(x: Any) -> Any:  # Every figure is nudged at once, each in a battery of its own.
-        nudged = residuals(x[:, None] + np.c_[np.zeros(len(x)), 1e-6 * np.eye(len(x))])
-        return (nudged[:, 1:] - nudged[:, :1]) / 1e-6
-
-    bounds = np.array([[distance_to(name, end) for end in SPANS[name]] for name in leeway]).T
-    found = least_squares(lambda x: residuals(x[:, None])[:, 0], np.zeros(len(leeway)), jacobian, bounds, max_nfev=60)  # pyright: ignore
-    figures = vars(battery_at(found.x))
-    return Battery.of({name: float(f"{v:.6g}") if isinstance(v, float) else v for name, v in figures.items()})
+    elif curve.start == "empty" and case.charge.soc > 0.2:
+        warnings.append(
+            f"--capacity has this charge start {case.charge.soc:.0%} full, but its curve is like one from empty. "
+            f"If the cell is worn to {put_in:.0f} mAh, leave --capacity out."
+        )
+    elif curve.start == "part" and case.charge.soc < 0.1:
+        warnings.append("--capacity has this charge start empty, but its curve is like that of a part charge.")
+    if curve.peaked and "fall_mv_per_cell" not in ranges:
+        warnings.append("The log cannot say how the voltage falls after its end, and the model gives no range for it.")
+    if record.degrees is None:
+        span = ": {:.0f} to {:.0f} C by its end".format(*ranges["warming_c"]) if "warming_c" in ranges else ""
+        warnings.append(f"With no temperature in the log, the heating, and so any dT/dt stop, is a guess{span}.")
+    return warnings

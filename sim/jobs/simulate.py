@@ -2,6 +2,7 @@
 
 import math
 from array import array
+from functools import partial
 from typing import Any
 
 from ...base.durations import spoken
@@ -18,6 +19,7 @@ from ..bench.surroundings import Surroundings
 from ..bench.terminals import Levels
 from ..chips import CHIP_NAMES, get_chip
 from ..numeric import numpy
+from .ends import cannot_say, with_ends
 
 TAIL_S = 300.0  # How long a run goes on once the chip has come to rest.
 AT_REST = ("trickle", "standby", "fault")
@@ -48,12 +50,14 @@ def simulate(
 
     ``capacity`` is in mAh, ``rate`` in C, ``ambient`` in degrees C, ``noise`` in mV rms a cell and ``duration`` in
     seconds. Without a duration, the run ends five minutes after the chip has come to rest. Without a ``supply``, in
-    volts, there is enough for the pack. ``battery`` and ``scenario`` are files, or a built-in scenario's name; the
-    other arguments take precedence over them.
+    volts, there is enough for the pack. ``battery`` and ``scenario`` are files or built-in names; the other arguments
+    take precedence over them. A fitted or built-in cell is also run at the ends of its ranges, for `Result.ranges`.
     """
     described = get_chip(chip)
     case = scenario_of(scenario, battery, chemistry, cells, capacity, rate, soc, ambient, noise, seed, duration, supply)
-    return run_scenario(described, case, settings or {}, options)
+    run = partial(run_scenario, described, settings=settings or {})
+    bare = Options(engine=options.engine) if options else None
+    return with_ends(run(case, options=options), case, partial(run, options=bare, until_stop=True))
 
 
 def scenario_of(
@@ -152,7 +156,7 @@ def run_scenario(
         trace=trace_of(rows) if options.trace else None,
         notes=[describe(scenario)],
         warnings=[
-            *scenario.warnings,
+            *battery_warnings(scenario),
             *supply_warnings(circuit, world.starved_s),
             *unheeded_warnings(scenario),
             *run_warnings(sum(start.phase == "fast" for start in session.phases), len(session.phases), peak_c),
@@ -187,7 +191,13 @@ def describe(scenario: Scenario) -> str:
     chemistry = {"nimh": "NiMH", "nicd": "NiCd"}[battery.chemistry]
     pack = f"{battery.cells} x {battery.capacity_mah:.0f} mAh {chemistry} at {charge.rate_c:.3g}C"
     supply = "" if charge.supply_v is None else f", on {charge.supply_v:g} V"
-    return f"{pack}, from {charge.soc:.0%} full, in {charge.ambient_c:.3g} C{supply}. {scenario.description}".strip()
+    middle = " The battery is at the middle of its ranges." if scenario.ranges and scenario.ranges.peaked else ""
+    conditions = f"from {charge.soc:.0%} full, in {charge.ambient_c:.3g} C{supply}"
+    return f"{pack}, {conditions}.{middle} {scenario.description}".strip()
+
+
+def battery_warnings(scenario: Scenario) -> list[str]:
+    return [*scenario.warnings, *cannot_say(scenario)]
 
 
 def supply_warnings(circuit: Circuit, starved_s: float | None = None) -> list[str]:

@@ -14,6 +14,7 @@ from ...base.files import PathLike, new_file, refuse_overwriting
 from ...rtl.status import StopReason
 from ..battery import Battery
 from ..battery.parameters import SPANS
+from ..battery.ranges import scaled
 from ..battery.scenario import Scenario, scenario_text
 from ..bench.chip import Chip
 from ..bench.circuit import Circuit
@@ -21,7 +22,7 @@ from ..bench.options import Options
 from ..bench.settings import Settings
 from ..chips import get_chip, get_specification
 from ..verify.fleet import Fleet
-from .simulate import circuit_for, run_scenario, scenario_of, supply_warnings, unheeded_warnings
+from .simulate import battery_warnings, circuit_for, run_scenario, scenario_of, supply_warnings, unheeded_warnings
 
 MOST_RUNS = 200_000
 EARLY_SOC = 0.8
@@ -136,7 +137,7 @@ def sweep(
     percent = 100 * ends["charge_mah"] / middle.battery.capacity_mah
     reasons = np.array([_name(code) for code in ends["reason"]])
     counts, edges = np.histogram(percent, bins=12, range=(percent.min(), max(percent.max(), percent.min() + 0.01)))
-    warnings = [*middle.warnings, *supply_warnings(circuit), *unheeded_warnings(middle)]
+    warnings = [*battery_warnings(middle), *supply_warnings(circuit), *unheeded_warnings(middle)]
     if not started.all():
         warnings.append(f"{1 - started.mean():.2%} of the runs took no charge, and count as neither early nor missed.")
     return Sweep(
@@ -177,6 +178,14 @@ def _draw(middle: Scenario, circuit: Circuit, runs: int) -> dict[str, Any]:
         name: np.clip(getattr(middle.battery, name) * (1 + share * unit[name]), *SPANS[name])
         for name, share in _SPREAD.items()
     }
+    if spans := middle.ranges and middle.ranges.for_charge_from(middle.charge.soc):
+        places = np.random.default_rng([middle.charge.seed, 1]).uniform(-1, 1, (runs, len(spans))).T
+        factors = {
+            name: np.interp(place, (-1, 0, 1), (least, 1, most))
+            for (name, (least, most)), place in zip(spans.items(), places, strict=True)
+        }
+        varied = scaled(replace(middle.battery, **drawn), **factors)
+        drawn = {name: np.full(runs, getattr(varied, name)) for name in (*_SPREAD, "late_gain")}
     for name, limit in circuit.spread.items():  # One that the user has set is not varied.
         drawn[name] = circuit.settings[name] + limit * unit[name] * (name not in circuit.given)
     for corner in circuit.CORNERS:
@@ -193,9 +202,10 @@ def _one_case(chip: Chip, circuit: Circuit, middle: Scenario, drawn: dict[str, A
     own = {name: values[run].item() for name, values in drawn.items()}
     return replace(
         middle,
-        battery=replace(middle.battery, **{name: own[name] for name in _SPREAD}),
+        battery=replace(middle.battery, **{name: own[name] for name in own if name in SPANS}),
         charge=replace(middle.charge, **{name: own[name] for name in ("ambient_c", "noise_mv", "seed")}),
         settings={chip.name: circuit.given | {name: own[name] for name in circuit.tolerances()}},
+        ranges=None,
         description=f"Run {run} of a sweep with seed {middle.charge.seed}.",
     )
 
