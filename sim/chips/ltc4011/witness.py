@@ -119,11 +119,10 @@ def _waiting(seen: Seen) -> Finding | None:
             f"it was in precharge, at {seen.end['timer_count']} of {c.TWELFTH} counts, with VCELL at {vcell_v:.3f} V",
             figures,
         )
-    if any(seen.end[limit.bit] for limit in _LIMITS):
-        return None
-    if seen.end["faulted"]:
+    if seen.end["faulted"] and not seen.end["high"]:
         return f"a fault was latched before fast charge could start, and VCELL ended at {vcell_v:.3f} V", figures
-    return None if seen.end["valid"] else ("it had no reading of the battery yet", {})
+    held = any(seen.end[limit.bit] for limit in _LIMITS)
+    return None if held or seen.end["valid"] else ("it had no reading of the battery yet", {})
 
 
 def _panels(seen: Seen) -> list[Panel]:

@@ -159,6 +159,7 @@ def test_a_chip_that_never_starts_names_the_limit(chip, before, pin, level, limi
         ([(0, {"vtemp": 1.4}), (100, {"vtemp": 0.1})], "paused, with VTEMP at 0.100 V against 0.200 V"),
         ([(0, {"vcell": 0.6})], "in precharge"),
         ([(0, {"vtemp": 0.8})], "over 45 C"),
+        ([(0, {"vtemp": 0.8, "vcell": 2.1}), (3, {"vcell": 1.3})], "fault was latched"),
         ([(0, {"vtemp": 1.4}), (3, {"vtemp": 0.5})], "over 60 C"),
         ([(0, {"vtemp": 1.4}), (3, {"vtemp": 2.4})], "too cold"),
     ],
