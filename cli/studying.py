@@ -21,7 +21,7 @@ def fit(
     output: Annotated[Path, Option("-o", "--output", metavar="FILE")] = Path("build/battery.toml"),
     cells: o.Cells = None,
     chemistry: o.Chemistry = None,
-    capacity: Annotated[float | None, Option(metavar="MAH", help="For a charge that did not start empty.")] = None,
+    capacity: Annotated[float | None, Option(metavar="MAH", help="For a part charge, which cannot show it.")] = None,
     current: Annotated[float | None, Option(metavar="A", help="For a log with no current.")] = None,
     columns: o.Columns = None,
     channel: o.Channel = None,
@@ -48,9 +48,17 @@ def fit(
         print_results([found])
         return
     battery = found.battery
-    say(f"Fitted {battery.cells} x {battery.capacity_mah:.0f} mAh, charged at {found.rate_c:.2f}C.")
+    if "capacity_mah" in found.ranges:
+        amps = found.rate_c * battery.capacity_mah / 1000
+        say(f"Fitted {battery.cells} cell(s), charged at {amps:.2f} A. The log does not show the capacity or the rate.")
+    else:
+        start = f" from {found.soc:.0%} full" if found.soc else ""
+        say(f"Fitted {battery.cells} x {battery.capacity_mah:.0f} mAh, charged at {found.rate_c:.2f}C{start}.")
     temperature = "" if found.rms_c is None else f" and {found.rms_c:.2f} C rms"
-    say(f"Error after five minutes: {found.rms_mv_per_cell:.1f} mV rms a cell{temperature}.", indent="  ")
+    say(
+        f"Error within the log, after five minutes: {found.rms_mv_per_cell:.1f} mV rms a cell{temperature}.",
+        indent="  ",
+    )
     say(
         f"Highest voltage: at {spoken(found.peak_s)} in the model, {spoken(found.logged_peak_s)} in the log.",
         indent="  ",
@@ -152,9 +160,9 @@ def scenarios(
     run: Annotated[bool, Option("--run", help="Run every chip in every case, and print a Markdown table.")] = False,
     as_json: o.Json = False,
 ) -> None:
-    """The field cases, for --scenario."""
+    """The field cases, for --scenario, and the measured cells, for --battery."""
     from ..sim import CHIP_NAMES
-    from ..sim.jobs.scenarios import descriptions, run_all_chips, source
+    from ..sim.jobs.scenarios import batteries, descriptions, run_all_chips, source
 
     described = descriptions(name)
     if run:
@@ -167,11 +175,15 @@ def scenarios(
         for case, row in rows.items():
             print(f"| `{case}` | {' | '.join(map(_outcome, row))} |")
     elif as_json:
-        print_json({"scenarios": [{"name": each, "description": text} for each, text in described.items()]})
+        cases = [{"name": each, "description": text} for each, text in described.items()]
+        print_json({"scenarios": cases} | ({} if name else {"batteries": batteries()}))
     elif name:
         print(source(name), end="")
     else:
         table(["Scenario", "Situation"], described.items())
+        print()
+        rows = [(b["name"], f"{b['capacity_mah']:.0f}", f"{b['rate_c']:g}C", b["description"]) for b in batteries()]
+        table(["Battery", "mAh", "Measured at", "Cell"], rows)
 
 
 def _outcome(result: Any) -> str:

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 from ...base.parallel import run_each
+from ..battery.named import FOLDER, battery_names
 from ..battery.scenario import build_scenario, printable, scenario_names, scenario_path
 from ..battery.toml_text import read_text
 from ..bench.results import Result
@@ -15,6 +17,16 @@ def descriptions(name: str | None = None) -> dict[str, str]:
     """The situation in each built-in case, or in the one named."""
     names = [name] if name else scenario_names()
     return {case: build_scenario(case, None, {}, {}, chips=CHIP_NAMES).description for case in names}
+
+
+def batteries() -> list[dict[str, Any]]:
+    """The built-in measured cells."""
+    found = []
+    for name in battery_names():
+        case = build_scenario(FOLDER / f"{name}.toml", None, {}, {}, chips=CHIP_NAMES)
+        figures = {"chemistry": case.battery.chemistry, "capacity_mah": case.battery.capacity_mah}
+        found.append({"name": name, **figures, "rate_c": case.charge.rate_c, "description": case.description})
+    return found
 
 
 def source(name: str) -> str:
