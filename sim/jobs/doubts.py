@@ -15,6 +15,7 @@ StopOn = Callable[[MeasuredCharge], float | None]
 """When the same chip stops on another charge."""
 
 _BY_THE_PEAK, _BY_A_SLOPE = ("neg_dv", "zero_dv"), ("d2v", "dt_dt")
+_NOT_THE_BATTERY = "The chip may have stopped on that, not on the battery."
 _EARLY = 0.8  # Of the way to the log's peak.
 
 
@@ -65,8 +66,14 @@ def _of_the_stop(stop: Stop, log: MeasuredCharge, until: int, threshold_mv: floa
     upsets = [each for each in log.upsets if since_s - reach_s <= each.to_s and each.from_s <= stop.time_s + reach_s]
     upsets = [each for each in upsets if each.to_s > time_s[0] + reach_s]  # Not the current's rise at the start.
     if upsets:
-        yield f"At {spoken(upsets[0].to_s)} {upsets[0].what}. The chip may have stopped on that, not on the battery."
+        yield f"At {spoken(upsets[0].to_s)} {upsets[0].what}. {_NOT_THE_BATTERY}"
         return
+    if log.current_a is not None:  # A slow change is no step, and does the same.
+        spans = [np.abs(time_s - at_s) <= max(30.0, time_s[1] - time_s[0]) for at_s in (since_s - reach_s, stop.time_s)]
+        then, now = (float(np.median(log.current_a[span])) if span.any() else 0.0 for span in spans)
+        if since_s > time_s[0] + 2 * reach_s and then and now and abs(now / then - 1) > 0.03:
+            yield f"By the stop the current had moved from {then:.3g} to {now:.3g} A. {_NOT_THE_BATTERY}"
+            return
     if log.smooth_s and time_s[-1] - stop.time_s < log.smooth_s / 2:
         yield f"The stop is in the log's last {spoken(log.smooth_s / 2)}, which the filter has too few rows to smooth."
 

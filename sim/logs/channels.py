@@ -5,7 +5,7 @@ import numpy as np
 from ...base.errors import InputError
 from .columns import Column
 from .table import Table
-from .vocabulary import likeness, words
+from .vocabulary import likeness, qualifiers, words
 
 _MOST_LISTED = 16
 
@@ -41,16 +41,8 @@ def _number(name: str) -> str | None:
 
 
 def companion(names: list[str], voltage: str, kind: str) -> str | None:
-    """The series of that kind which is of the same battery: it has the same numbers, and shares the most words."""
-    own = set(words(voltage))
-
-    def nearness(name: str) -> tuple[int, int]:
-        return len(own & set(words(name))), likeness(name, kind)
-
-    def is_of_another(name: str) -> bool:  # A word that tells the voltages apart, and that ours lacks.
-        voltages = [set(words(each)) for each in names if likeness(each, "voltage") and each != voltage]
-        return any((set(words(name)) & other) - own for other in voltages)
-
-    fitting = [name for name in names if likeness(name, kind) and name != voltage and not is_of_another(name)]
-    best = [name for name in fitting if nearness(name) == max(map(nearness, fitting))]
+    """The series of that kind which is of the same battery: its name says nothing that the voltage's does not."""
+    fitting = [name for name in names if name != voltage and qualifiers(name) <= qualifiers(voltage)]
+    scores = {name: (len(qualifiers(name)), likeness(name, kind)) for name in fitting if likeness(name, kind)}
+    best = [name for name, score in scores.items() if score == max(scores.values())]
     return best[0] if len(best) == 1 else None

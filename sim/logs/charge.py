@@ -1,5 +1,6 @@
 """From a log to the charge that a chip would have seen: without the other charger's pauses or the logger's noise."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +11,13 @@ from ...base.files import PathLike
 from ..battery.parameters import MOST_CELLS
 from .filters import running_high, running_mean, running_median
 from .log import Log, read_log
-from .segments import count_cells, find_charges
+from .segments import LONGEST_GAP_S, count_cells, find_charges
 from .upsets import Upset, find_steps
 from .values import Floats
 
 SMOOTH_S = 120.0
 _LONGEST_CHARGE_S = 31 * 86400
+_UNLIKELY_CHARGE_S = 3 * 86400
 _SHORTEST_CHARGE_S = 0.9
 _LONGEST_RECOVERY_S = 15.0
 
@@ -127,9 +129,32 @@ def _pick(log: Log, cells: int | None, segment: int | None, smooth: float) -> Lo
         raise InputError(f"{log.name}: a charge of {end_s - start_s:.3g} s? Check the time's unit")
     if charge.stated is not None and (charge.stated > 0).mean() < 0.5:
         log.warnings.append("The state column does not call this a charge. The current and the voltage say that it is.")
+    log.warnings += [*charge.doubts, *_cut_by_gaps(log, charge)]
+    if end_s - start_s > _UNLIKELY_CHARGE_S:
+        log.warnings.append(f"A charge of {spoken(end_s - start_s)} is unlikely. Check the time's unit.")
+    if charge.unsure_probe and _warms_at_once(charge):
+        charge.temperature_c = None
+        log.warnings.append(
+            f"Did not use {charge.unsure_probe}: it warms at once and then levels off, as a charger does and a cell "
+            "does not. If it is the cells' temperature, name it with --columns."
+        )
     others = f" It is number {segment} of {len(charges)}; --segment picks another." if len(charges) > 1 else ""
     log.notes.append(f"The charge runs from {spoken(start_s)} to {spoken(end_s)} of the log.{others}")
     return charge
+
+
+def _cut_by_gaps(log: Log, charge: Log) -> Iterator[str]:
+    for row in np.flatnonzero(np.diff(log.time_s) > LONGEST_GAP_S):
+        before_s, after_s = log.time_s[row : row + 2]
+        if log.part[row] == log.part[row + 1] and (after_s == charge.time_s[0] or before_s == charge.time_s[-1]):
+            yield f"A gap of {spoken(after_s - before_s)} at {spoken(before_s)} may have cut one charge in two."
+
+
+def _warms_at_once(log: Log) -> bool:
+    if log.temperature_c is None or np.ptp(log.time_s) < 1200:
+        return False
+    start, soon, later, last = np.interp(log.time_s[0] + np.array([0, 300, 900, 1200]), log.time_s, log.temperature_c)
+    return bool(soon - start > 2.5 and last - later < (soon - start) / 2)
 
 
 def _report_gaps(log: Log) -> list[Upset]:

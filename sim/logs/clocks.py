@@ -6,6 +6,7 @@ from ...base.durations import spoken
 from .values import Floats
 
 _HOUR_S = 3600.0
+_FIRST_SET_S = 365 * 86400  # A logger starts in 1970, and then learns the date.
 
 
 def mended(time_s: Floats, volts: Floats, notes: list[str], warnings: list[str]) -> Floats:
@@ -15,12 +16,9 @@ def mended(time_s: Floats, volts: Floats, notes: list[str], warnings: list[str])
     slack_s, restarts = max(2.0, usual / 2), []
     hours = np.round((steps - usual) / _HOUR_S)
     whole_hours = (hours != 0) & (np.abs(steps - usual - hours * _HOUR_S) <= slack_s) & (usual < _HOUR_S / 4)
-    moved = [
-        row
-        for row in np.flatnonzero(whole_hours)[:50]
-        if (hours[row] < 0 or hours[row] in (1, 23)) and _smooth_at(volts, row)
-    ]
-    steps[moved] -= hours[moved] * _HOUR_S
+    suspects = np.flatnonzero(whole_hours | (steps > _FIRST_SET_S))[:50]
+    moved = {row: steps[row] - usual for row in suspects if _smooth_at(volts, row)}
+    steps[list(moved)] = usual
     for row in np.flatnonzero(steps < 0):
         goes_on = row + 1 < len(steps) and 0 <= steps[row + 1] <= 3 * usual
         if goes_on and time_s[row + 1] <= min(time_s[0], 0) + 2 * usual + 10:
@@ -29,8 +27,8 @@ def mended(time_s: Floats, volts: Floats, notes: list[str], warnings: list[str])
     if not (moved or restarts):
         return time_s
     time_s = time_s[0] + np.r_[0, np.cumsum(steps)]
-    for row in moved[:3]:
-        way = "forward 1 h" if hours[row] == 1 else f"back {-hours[row] % 24 or 24:.0f} h"
+    for row, by_s in list(moved.items())[:3]:
+        way = f"{'forward' if by_s > 0 else 'back'} by {spoken(abs(float(by_s)))}"
         at = spoken(time_s[row + 1] - time_s[0])
         warnings.append(f"The clock moved {way} at {at}, and the voltage did not: that is left out.")
     if restarts:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...base.errors import InputError, unknown
 from .table import Table, is_value
-from .values import clock_seconds, is_clock, numbers
-from .vocabulary import NAMED, UNITS, likeness, words
+from .values import clock_seconds, is_clock, numbers, unit_of_cells
+from .vocabulary import NAMED, UNITS, likeness, qualifiers, words
 
 KINDS = ("time", "voltage", "current", "temperature", "channel", "state")
 EXAMPLE = "--columns time=1:s,voltage=2:mV,current=3:mA"
@@ -44,7 +44,9 @@ def find_columns(
             taken |= {column.index for column in series.values()}
         elif kind in ("time", "voltage"):
             seen = f"its titles are {', '.join(map(repr, table.titles[:12]))}" if table.titles else "it has no header"
-            cure = f"Name it by its position, as in --columns {kind}={_likeliest(table, kind, cells, taken) + 1}"
+            free = (i for i in range(len(table.columns)) if i not in taken)
+            place = next((i + 1 for i in free if _looks_like(kind, table.columns[i], cells)), "N")
+            cure = f"Name it by its position, as in --columns {kind}={place}"
             cure += ", or give --period S if rows have no time" * (kind == "time")
             raise InputError(f"{table.name}: cannot tell which column is the {kind}; {seen}. {cure}")
     found = {kind: column for kind, column in chosen.items() if column}
@@ -57,6 +59,7 @@ def _series(table: Table, chosen: dict[str, Column | None], taken: set[int]) -> 
     """A log with one value a row, beside the name of what it is a value of."""
     free = [i for i in range(len(table.columns)) if i not in taken]
     names = [given.index] if (given := chosen.get("channel")) else [i for i in free if _names_series(table.columns[i])]
+    names = sorted(names, key=lambda i: max(likeness(name, "voltage") for name in set(table.columns[i])))[-1:]
     values = [i for i in free if i not in names and np.isfinite(numbers(table.columns[i][:500])).mean() > 0.5]
     if len(values) > 1 and table.titles:
         values = [i for i in values if set(words(table.titles[i])) & _VALUE_TITLES]
@@ -70,11 +73,6 @@ def _names_series(cells: list[str]) -> bool:
     return len(names) <= max(2, len(cells) / 4) and any(
         likeness(name, "voltage") and not is_value(name) for name in names
     )
-
-
-def _likeliest(table: Table, kind: str, cells: int | None, taken: set[int]) -> int:
-    free = [i for i in range(len(table.columns)) if i not in taken] or [0]
-    return next((i for i in free if _looks_like(kind, table.columns[i], cells)), free[0])
 
 
 def _parse(table: Table, spec: str) -> dict[str, Column | None]:
@@ -116,6 +114,9 @@ def _parse(table: Table, spec: str) -> dict[str, Column | None]:
 def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], notes: list[str]) -> int | None:
     scores = {i: score for i, title in enumerate(table.titles) if i not in taken and (score := likeness(title, kind))}
     if kind == "time":  # Two clocks tell the same time, but that of a step starts again with each.
+        scores = {
+            i: s for i, s in scores.items() if table.titles[i] != "T" or _looks_like(kind, table.columns[i], None)
+        }
         named = [i for i, score in scores.items() if score >= NAMED] or list(scores)
         return max(named, key=lambda i: (_runs_on(table.columns[i]), scores[i]), default=None)
     if kind == "channel":
@@ -123,7 +124,13 @@ def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], not
             i: score for i, score in scores.items() if len(set(table.columns[i])) <= max(16, len(table.lines) / 50)
         }
     if channel is not None:  # One set of columns for each channel.
-        scores = {i: s for i, s in scores.items() if set(words(channel)) <= set(words(table.titles[i]))} or scores
+        own = {i for i, title in enumerate(table.titles) if set(words(channel)) <= set(words(title))}
+        voltages = {i: qualifiers(title) for i, title in enumerate(table.titles) if likeness(title, "voltage")}
+        ours = set().union(*(voltages[i] for i in own & voltages.keys()))
+        rivals = set().union(*voltages.values()) - ours if ours else set()
+        scores = {i: s for i, s in scores.items() if i in own} or {
+            i: s for i, s in scores.items() if not qualifiers(table.titles[i]) & rivals
+        }
     best = [i for i, score in scores.items() if score == max(scores.values())]
     if kind in UNITS and best and not any(_varies(table.columns[i]) for i in best):  # A set point, or an unused input.
         others = [i for i, score in scores.items() if score >= NAMED and _varies(table.columns[i])]
@@ -162,8 +169,11 @@ def _runs_on(cells: list[str]) -> bool:
 
 
 def _by_values(table: Table, kind: str, cells: int | None, taken: set[int], notes: list[str]) -> int | None:
-    if kind not in ("time", "voltage", "current"):
-        return None
+    by_unit = [
+        i for i, column in enumerate(table.columns) if i not in taken and unit_of_cells(column) in UNITS.get(kind, ())
+    ]
+    if len(by_unit) == 1 or kind not in ("time", "voltage", "current"):
+        return by_unit[0] if len(by_unit) == 1 else None
     fits = [i for i, column in enumerate(table.columns) if i not in taken and _looks_like(kind, column, cells)]
     fits = [i for i in fits if is_clock(table.columns[i])][:1] or fits
     if len(fits) == 1:

@@ -16,7 +16,7 @@ from .forms import read_table
 from .readings import Reader
 from .table import Table
 from .values import Floats
-from .vocabulary import UNITS, direction_of, likeness, names_a_temperature
+from .vocabulary import OF_A_CELL, UNITS, direction_of, likeness, names_a_temperature, qualifiers
 
 
 @dataclass
@@ -24,7 +24,8 @@ class Log:
     """Time counts from the file's first row.
 
     ``stated`` is the `direction_of` each row's state, if a column names any. ``part`` numbers the recordings that the
-    file itself keeps apart.
+    file itself keeps apart. ``unsure_probe`` is the temperature's column, if its title leaves open whose that is.
+    ``doubts`` are warnings that hold only for these rows.
     """
 
     name: str
@@ -34,6 +35,8 @@ class Log:
     temperature_c: Floats | None = None
     stated: Any = None
     part: Any = None
+    unsure_probe: str | None = None
+    doubts: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -65,6 +68,11 @@ def read_log(
         log.voltage_v = reader.reading("voltage", found["voltage"])
         log.current_a = reader.reading("current", found["current"]) if "current" in found else None
         log.temperature_c = reader.temperature(found["temperature"]) if "temperature" in found else None
+    probe = found.get("temperature")
+    if probe and not probe.given and table.titles and any(map(str.isalpha, qualifiers(table.titles[probe.index]))):
+        log.unsure_probe = (
+            table.label(probe.index) if likeness(table.titles[probe.index], "temperature") < OF_A_CELL else None
+        )
     if "state" in found:
         states = table.columns[found["state"].index]
         directions = {state: direction_of(state) for state in set(states)}

@@ -9,7 +9,8 @@ STAMP_TITLE = "monitor's time"
 _CLOCK = r"(?:\d+[-./]\d+[-./]\d+[T ])?\d+:\d\d:\d\d(?:[.,:]\d+)?(?: [AP]M)?"
 _PREFIX = re.compile(rf"\s*(?:\[({_CLOCK})\]:?|<({_CLOCK})>|({_CLOCK})(?: ?(?:-+>|>+|\u2192|RX:?)|:(?= )))\s*")
 _LEADING_CLOCK = re.compile(rf"\s*({_CLOCK})(?![\d:])")
-_LABEL = r"[^\W\d_][\w.]*(?: [^\W\d_]\w+){0,2}(?: \d\b)?(?: ?[\[(][^\])]{1,12}[\])])?"
+_ESP_IDF = re.compile(r"[EWIDV] \((\d+)\) \w+:")
+_LABEL = r"[^\W\d_][\w.]*(?: [^\W\d_]\w+){0,2}(?: \d\b(?!:\d\d\b(?![.,]\d)))?(?: ?[\[(][^\])]{1,12}[\])])?"
 _NUMBER = r"[-+]?(?:\d+(?:\.\d+|,\d+(?![\w.]*\s?[:=]))?(?:e[-+]?\d+)?|nan)"
 _STATE = r"[^\W\d_]+(?!\w|\s?[:=])"
 _UNIT = r"(°?[a-z\u00b5%]{1,4})\b(?![\w.]*\s?[:=\[(])"  # Not the next label.
@@ -73,6 +74,8 @@ def _cells(line: str) -> dict[str, str]:
     cells = {}
     if clock := _LEADING_CLOCK.match(line):
         cells["time"], line = _stamp(clock[1]), line[clock.end() :]
+    elif uptime := _ESP_IDF.match(line):
+        cells["time [ms]"], line = uptime[1], line[uptime.end() :]
     for label, value, unit in _PAIR.findall(line):
         cells[f"{label} [{unit}]" if unit else label] = value
     if word := _WORD.search(_PAIR.sub(" ", line)):

@@ -9,7 +9,7 @@ from ...base.files import PathLike
 from .forms import read_table
 from .table import Table
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
-from .vocabulary import NAMED, UNITS, has_foreign_unit, likeness, unit_in, words
+from .vocabulary import NAMED, UNITS, is_plainly_a_time, likeness, unit_in, words
 
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
@@ -50,7 +50,7 @@ def _seconds(table: Table, index: int) -> list[Any]:
     if is_clock(cells):
         seconds = clock_seconds(cells, table.name, None)
         return _or_text(seconds - seconds[0], cells)
-    if has_foreign_unit(table.titles[index], "time"):
+    if not is_plainly_a_time(table.titles[index]):
         raise InputError(f"{table.name}, {table.label(index)}: that is no unit of time. Use ns, us, ms, s, min, h or d")
     unit = unit_of_cells(cells) or unit_in(table.titles[index], "time") or "s"
     return _or_text(numbers(cells, table.grouping_marks) * UNITS["time"].get(unit, np.nan), cells)

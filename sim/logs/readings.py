@@ -1,5 +1,7 @@
 """One column of a log as numbers in seconds, volts, amps or degrees C."""
 
+import re
+
 import numpy as np
 
 from ...base.errors import InputError
@@ -13,6 +15,7 @@ _UNIX_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nano
 _SPREADSHEET_DAYS = (25_000, 75_000)  # Their count of days, from about 1970 to 2100.
 _KNOWN = {"time": "ns, us, ms, s, min, h, d", "voltage": "uV, mV, V", "current": "uA, mA, A", "temperature": "C, F, K"}
 _LONGEST_UNSTATED_S = 3 * 86400
+_NO_PROBE = (0, 85, -127)  # The last two are a DS18B20's.
 _USUAL_CHARGE_S = 2 * 3600
 
 
@@ -26,14 +29,17 @@ class Reader:
         title = self.table.titles[column.index] if self.table.titles else ""
         own = unit_of_cells(self.table.columns[column.index])
         if column.unit is None and (has_foreign_unit(title, kind) or (own and own not in UNITS[kind])):
-            raise self._refuse(kind, column, f"its unit is none of those known ({_KNOWN[kind]})")
+            likeliest = _likeliest_unit(numbers(self.table.columns[column.index])) if kind == "time" else None
+            raise self._refuse(
+                kind, column, f"its unit is none of those known ({_KNOWN[kind]}), so convert it", likeliest
+            )
         return column.unit or own or unit_in(title, kind)
 
     def _refuse(self, kind: str, column: Column, cause: str, unit: str | None = None) -> InputError:
         unit = unit or {"time": "s", "voltage": "V", "current": "A", "temperature": "C"}[kind]
         return InputError(
             f"{self.table.name}, {self.table.label(column.index)}: {cause}. "
-            f"Give the unit, as in --columns {kind}={column.index + 1}:{unit}"
+            f"If it is in a known unit, give that, as in --columns {kind}={column.index + 1}:{unit}"
         )
 
     def _numbers(self, kind: str, column: Column) -> Floats:
@@ -72,12 +78,8 @@ class Reader:
             self.notes.append(f"Read {label} as a spreadsheet's dates, in days.")
             return np.round((values - first) * UNITS["time"]["d"], 3)
         if not 600 <= span <= _LONGEST_UNSTATED_S:
-            likeliest = min(
-                _KNOWN["time"].split(", "), key=lambda u: abs(np.log((span or 1) * UNITS["time"][u] / _USUAL_CHARGE_S))
-            )
-            raise self._refuse(
-                "time", column, f"it has no unit, and {span:g} seconds would be an unlikely charge", likeliest
-            )
+            cause = f"it has no unit, and {span:g} seconds would be an unlikely charge"
+            raise self._refuse("time", column, cause, _likeliest_unit(values))
         self.warnings.append(f"Took {label} for seconds; if it is not, use --columns time={column.index + 1}:UNIT.")
         return values
 
@@ -91,6 +93,10 @@ class Reader:
             unit = ("mV" if size > 200 else "V") if kind == "voltage" else ("mA" if size > 30 else "A")
             self.notes.append(f"Read {self.table.label(column.index)} in {unit}, by the size of its values.")
         scale = UNITS[kind][unit.lower()]
+        thousands = (re.fullmatch(r"-?\d[.,]\d{3}|0", cell) for cell in self.table.columns[column.index][:500])
+        if scale == 1e-3 and size < 5 and kind == "current" and all(thousands):  # No charger gives so little.
+            self.notes.append(f"Took the mark in {self.table.label(column.index)} for that of thousands.")
+            return values
         if kind == "voltage" and not 0.3 < size * scale < 200:
             other = next((unit for unit in ("V", "mV", "uV") if 0.3 < size * UNITS[kind][unit.lower()] < 200), None)
             if other is None:
@@ -105,7 +111,7 @@ class Reader:
         unit = self._unit("temperature", column)
         values = (self._numbers("temperature", column) - ZEROS.get(unit or "", 0)) * UNITS["temperature"][unit or "c"]
         raw = self._numbers("temperature", column)
-        if not raw[np.isfinite(raw)].any():  # No probe was plugged in.
+        if np.isin(raw[np.isfinite(raw)], _NO_PROBE).all():
             return None
         values = _without_dropouts(values)
         known = values[np.isfinite(values)]
@@ -116,6 +122,14 @@ class Reader:
         label = self.table.label(column.index)
         self.warnings.append(f"Did not use {label}: {low:.0f} to {high:.0f} C is no likely temperature.{cure}")
         return None
+
+
+def _likeliest_unit(times: Floats) -> str:
+    known = times[np.isfinite(times)]
+    span = float(np.ptp(known)) if len(known) else 0.0
+    return min(
+        _KNOWN["time"].split(", "), key=lambda unit: abs(np.log((span or 1) * UNITS["time"][unit] / _USUAL_CHARGE_S))
+    )
 
 
 def _backward_steps(values: Floats) -> int:
@@ -137,6 +151,7 @@ def _without_dropouts(degrees: Floats) -> Floats:
     jumps = np.abs(np.diff(values, prepend=values[0])) > 8
     run = np.cumsum(jumps)
     strays = np.abs(values - median_filter(level, 9, mode="nearest")) > 8
+    strays |= np.isin(values, _NO_PROBE)
     cut_off = np.bincount(run, strays) == np.bincount(run)  # A whole run between two jumps is astray.
     likely[likely] = ~(cut_off[run] & jumps.any())
     return np.where(likely, degrees, np.nan) if likely.any() else degrees

@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from ...base.durations import spoken
 from ...base.errors import InputError
 from ..battery.parameters import MOST_CELLS
 from .filters import running_median
 from .log import Log
 from .values import Floats
 
+LONGEST_GAP_S = 3600.0
 _LONGEST_PAUSE_S = 90.0
 _SHORTEST_CHARGE_S = 20.0
 _MOST_CYCLES = 2000
@@ -73,7 +75,7 @@ def _stretches(log: Log, mask: np.ndarray) -> list[tuple[int, Log]]:
     pause_s = max(_LONGEST_PAUSE_S, 3 * float(np.median(np.diff(log.time_s))))
     apart_s = np.diff(log.time_s[rows])
     paused = (apart_s > pause_s) & (np.diff(rows) > 1)
-    ends = np.flatnonzero(paused | (apart_s > max(3600, pause_s)) | (np.diff(log.part[rows]) != 0))
+    ends = np.flatnonzero(paused | (apart_s > max(LONGEST_GAP_S, pause_s)) | (np.diff(log.part[rows]) != 0))
     bounds = zip(rows[np.r_[0, ends + 1]], rows[np.r_[ends, -1]], strict=True)
     return [(a, log.rows(slice(a, b + 1))) for a, b in bounds if log.time_s[b] > log.time_s[a]]
 
@@ -144,7 +146,16 @@ def _trimmed(log: Log, *, keep_falls: bool) -> Log:
         _refuse_constant_voltage(log, volts)
     if log.current_a is not None and _is_measured(log):
         full = np.flatnonzero(log.current_a > 0.6 * usual_current(log.current_a))
-        return log.rows(slice(full[0], full[-1] + 1)) if len(full) else log.rows(slice(0))
+        if not len(full):
+            return log.rows(slice(0))
+        for rest, side in ((log.rows(slice(full[0])), "before"), (log.rows(slice(full[-1] + 1, None)), "after")):
+            amps = float(np.median(rest.current_a)) if rest.current_a is not None and len(rest.time_s) > 1 else 0.0
+            if amps > 0.2 * usual_current(log.current_a) and np.ptp(rest.time_s) > _LONGEST_PAUSE_S:
+                at_s, lasting = log.time_s[full[0 if side == "before" else -1]], spoken(np.ptp(rest.time_s))
+                log.doubts += (
+                    f"The current stepped at {spoken(float(at_s))}. The {lasting} {side} it, at {amps:.3g} A, are left out.",
+                )
+        return log.rows(slice(full[0], full[-1] + 1))
     return log if keep_falls or log.stated is not None else log.rows(slice(_end_of_current(log.time_s, volts)))
 
 
@@ -170,6 +181,12 @@ def _refuse_constant_voltage(log: Log, volts: Floats) -> None:
         )
 
 
+def _steepens(volts: Floats) -> bool:
+    """A nickel cell's voltage climbs faster just before its peak than in the middle of the charge."""
+    top = int(np.argmax(volts))
+    return bool(volts[top] - volts[top * 3 // 4] > 1.5 * (volts[top * 3 // 5] - volts[top * 7 // 20]) > 0)
+
+
 def count_cells(log: Log, volts: Floats, given: int | None) -> int:
     """Checks ``given`` against the smoothed ``volts``, or finds the one count that fits them."""
     peak, middle = float(volts.max()), float(np.median(volts))
@@ -183,12 +200,12 @@ def count_cells(log: Log, volts: Floats, given: int | None) -> int:
         cure = "" if given else ". If it is nickel, give --cells N"
         raise InputError(f"{log.name} ends at {peak:.2f} V with no fall, as a {like} charge does{cure}")
     if given is None:
-        example = f"--cells {fitting[0] if fitting else max(1, round(peak / 1.5))}"
+        example = f"--cells {fitting[0] if fitting else min(MOST_CELLS, max(1, round(peak / 1.5)))}"
         lithium = [n for n in range(1, 13) if _LITHIUM_V[0] <= peak / n <= _LITHIUM_V[1]]
-        if lithium and not fell:
+        if lithium and not (fell and _steepens(volts)):
             raise InputError(
-                f"{log.name} reaches {peak:.2f} V with no fall, so it could be {lithium[0]} lithium cell(s). "
-                f"If it is nickel, say how many, as with {example}"
+                f"{log.name} reaches {peak:.2f} V without a nickel cell's peak, so it could be {lithium[0]} lithium "
+                f"cell(s). If it is nickel, say how many, as with {example}"
             )
         if fell and volts[0] > 0.998 * peak:
             raise InputError(

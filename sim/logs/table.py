@@ -5,13 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 from ...base.errors import InputError
 from .vocabulary import is_unit, likeness
 
 MOST_COLUMNS = 1000
+_LEAST_ROWS = 8
 _HEAD_LINES = 2000
 _LONGEST_LINE = 2000
 _COMMENT = re.compile(r"\s*(//|%|#(?![A-Z/0]+[!?]|N/?A|NV|#*[,;\t]))")  # `#VALUE!` is a spreadsheet's broken cell.
@@ -20,7 +21,8 @@ _VALUE = re.compile(
       (\s?([mun\u00b5]?[VAs]|°?[CF]|min|h))?  # perhaps with its unit
     | \(\d+[.,]?\d*\) | \d+[.,]?\d*-  # a negative one, as accountants write it
     | [-+]?(nan|inf) | open
-    | (\d+[-./]\d+[-./]\d+,?[T\s]*)?(\d+:\d+(:\d+)?([.,]\d+)?(\s?[AP]M)?(\s?(Z|UTC|[-+]\d\d:?\d*))?)?  # a time
+    | (\d+[-./ ](\d+|[a-z]{3})[-./ ]\d+,?[T\s]*|\d+\s?d(ays?)?,?\s)?
+      (\d+:\d+(:\d+)?([.,:]\d+)?(\s?[AP]M)?(\s?(Z|UTC|[-+]\d\d:?\d*))?)?  # a time
     """,
     re.VERBOSE | re.IGNORECASE,
 )
@@ -138,10 +140,12 @@ def parse_table(name: str, lines: list[str]) -> Table:
 
 
 def _first_row(rows: list[list[str]], full: list[int], width: int) -> int:
-    """A preamble may hold numbers too. So the rows begin after the first line that names a voltage among titles."""
+    """A preamble may hold numbers too, under titles of their own. The rows begin after the titles that head many."""
     ahead = range(full[len(full) // 2] if full else 0)
-    titled = (i for i in ahead if _is_wordy(rows[i], width) and len(rows[i]) >= width)
-    header = next((i for i in titled if any(likeness(cell, "voltage") for cell in rows[i])), -1)
+    wordy = (i for i in ahead if _is_wordy(rows[i], width) and len(rows[i]) >= width)
+    titled = [i for i in wordy if any(likeness(cell, "voltage") for cell in rows[i]) and not all(map(is_unit, rows[i]))]
+    heading = (i for i, end in pairwise([*titled, len(rows)]) if sum(i < row < end for row in full) >= _LEAST_ROWS)
+    header = next(heading, titled[0] if titled else -1)
     return next((i for i in full if i > header), len(rows))
 
 

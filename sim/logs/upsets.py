@@ -33,9 +33,12 @@ def find_steps(log: Log, steady: Log, smooth_s: float) -> list[Upset]:
             found.append(Upset(log.time_s[before], log.time_s[after], what))
     volts = running_median(seen.time_s, seen.voltage_v, smooth_s / 4)
     for before, after in _steps(seen.time_s, volts, _LEAST_VOLTAGE_STEP * float(np.median(volts))):
-        around = slice(*np.searchsorted(seen.time_s, seen.time_s[[before, after]] + [-_AROUND_S, _AROUND_S]))
-        others_v = np.ptp(volts[around.start : before + 1]) + np.ptp(volts[after : max(around.stop, after + 1)])
-        if (fall_v := volts[before] - volts[after]) > others_v:  # Not one stair of a true fall.
+        first, last = np.searchsorted(seen.time_s, seen.time_s[[before, after]] + [-_AROUND_S, _AROUND_S])
+        others_v = np.ptp(volts[max(0, min(first, before - 2)) : before + 1]) + np.ptp(
+            volts[after : max(last, after + 3)]
+        )
+        at_once = after - before <= 1 or seen.time_s[after] - seen.time_s[before] <= _AROUND_S / 3
+        if (fall_v := volts[before] - volts[after]) > others_v and at_once:  # Not one stair of a true fall.
             what = f"the logged voltage dropped {1e3 * fall_v:.0f} mV at once"
             found.append(Upset(seen.time_s[before], seen.time_s[after], what))
     return found

@@ -9,14 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.errors import InputError
+from .vocabulary import UNITS
 
 Floats = NDArray[np.float64]
 
 _DAY_S = 86400
-_SUFFIX = re.compile(r"(?<=[\d.])\s*°?([a-zA-Z\u00b5]{1,3})$")
+_SUFFIX = re.compile(r"(?<=[\d.])\s*°?([a-zA-Z\u00b5\u03bc]{1,3})$")
 _IGNORED = str.maketrans({"\u2212": "-", "'": None, "\u2019": None, " ": None, "\u00a0": None, "\u202f": None})
-_CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d+(?:[.,]\d+)?)\s*([ap]m)?", re.IGNORECASE)
-_DATE = re.compile(r"(\d+)([-./])(\d+)[-./](\d+)")
+_CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(?:(\d+):)?(\d+):(\d+(?:[.,]\d+|:\d{3})?)\s*([ap]m)?", re.IGNORECASE)
+_DATE = re.compile(r"\d+[-./ ](?:\d+|[A-Za-z]{3})[-./ ]\d+")
 
 
 def _each(cells: list[str], read: Callable[[str], float]) -> Floats:
@@ -34,7 +35,7 @@ def _sample(cells: list[str]) -> list[str]:
 
 
 def _unit(suffix: re.Match[str]) -> str:
-    return suffix[1].lower().replace("\u00b5", "u")
+    return re.sub("[\u00b5\u03bc]", "u", suffix[1].lower())
 
 
 def unit_of_cells(cells: list[str]) -> str | None:
@@ -54,17 +55,20 @@ def numbers(cells: list[str], grouping_marks: str = ",.") -> Floats:
         except ValueError:
             pass
 
+    related = next((UNITS[kind] for kind in ("time", "voltage", "current") if unit in UNITS[kind]), {unit: 1.0})
+
     def read(cell: str) -> float:
-        if unit:
+        scale = 1.0
+        if unit:  # Some write each cell with the prefix that suits it.
             found = _SUFFIX.search(cell)
-            if not found or _unit(found) != unit:
+            if not found or _unit(found) not in related:
                 raise ValueError(cell)
-            cell = cell[: found.start()]
+            cell, scale = cell[: found.start()], related[_unit(found)] / related[unit]
         if not cell.isascii() or " " in cell or "'" in cell:
             cell = unicodedata.normalize("NFKC", cell).translate(_IGNORED)
         if cell.endswith(("-", ")")):
             cell = "-" + cell.removeprefix("(")[:-1]
-        return float((cell.replace(grouping, "") if grouping else cell).replace(",", "."))
+        return scale * float((cell.replace(grouping, "") if grouping else cell).replace(",", "."))
 
     return _each(cells, read)
 
@@ -92,7 +96,7 @@ def clock_seconds(cells: list[str], label: str, unit_s: float | None, cure: str 
     sample = _sample(cells)
     if sum(bool(_DATE.match(cell)) for cell in sample) * 2 > len(sample):
         return _dates(cells, label)
-    if unit_s is None and not any(cell.count(":") == 2 for cell in sample):
+    if unit_s is None and not any(cell.count(":") >= 2 for cell in sample):
         if not any(re.search(r"[.,]", cell) for cell in sample):
             cure = f"Give the first field's unit, as in {cure}" if cure else "Write it as h:mm:ss"
             raise InputError(f"{label}: {sample[-1]!r} may be h:mm or m:ss. {cure}")
@@ -102,9 +106,10 @@ def clock_seconds(cells: list[str], label: str, unit_s: float | None, cure: str 
         found = _CLOCK.fullmatch(cell)
         if not found:
             raise ValueError(cell)
-        hours, middle, last, half = found.groups()
-        seconds = int(middle) * 60 + float(last.replace(",", "."))
+        days, hours, middle, last, half = found.groups()
+        seconds = int(middle) * 60 + float(re.sub("[,:]", ".", last))
         seconds = seconds * (unit_s or 60) / 60 if hours is None else seconds + int(hours) * 3600
+        seconds += int(days or 0) * _DAY_S
         return seconds % (_DAY_S / 2) + _DAY_S / 2 * (half.lower() == "pm") if half else seconds
 
     seconds = _each(cells, read)

@@ -3,9 +3,12 @@
 import re
 import unicodedata
 
-_SECONDS = {"s sec secs sek seg second seconds sekunden segundos secondes": 1.0, "ms msec millis milliseconds": 1e-3}
+_SECOND = "s sec secs sek seg second seconds sekunden segundos secondes"
+_SECONDS = {
+    " ".join(f"{short}{word} {long}{word}" for word in _SECOND.split()): scale
+    for short, long, scale in (("", "", 1.0), ("m", "milli", 1e-3), ("u", "micro", 1e-6), ("n", "nano", 1e-9))
+}
 _SECONDS |= {"min mins minute minutes minuten minutos": 60.0, "h hr hrs hour hours std stunden horas heures": 3600.0}
-_SECONDS |= {"us usec micros microseconds": 1e-6, "ns nsec nanos nanoseconds": 1e-9}
 _SECONDS |= {"d day days tage dias jours": 86400.0}
 _UNITS = {
     "time": _SECONDS,
@@ -18,7 +21,7 @@ ZEROS = {"f": 32.0, "degf": 32.0, "fahrenheit": 32.0, "k": 273.15, "kelvin": 273
 
 _NAMES = {
     "time": "time zeit tiempo temps timestamp zeitstempel horodatage datetime elapsed runtime uptime laufzeit dauer "
-    "duration duracion duree uhrzeit hora heure epoch unix changed updated",
+    "duration duracion duree uhrzeit hora heure epoch unix changed updated ts",
     "voltage": "voltage spannung voltaje tension vbat vbatt ubat ubatt vpack vcell "
     "ecell ewe vout akkuspannung batteriespannung",
     "current": "current strom corriente courant intensite intensidad amperage ibat iout ladestrom stromstarke curr",
@@ -28,7 +31,7 @@ _NAMES = {
 }
 _LETTERS = {"time": "t date datum fecha", "voltage": "u v", "current": "i", "temperature": "t"}
 _OF_BATTERY = "battery batt bat akku accu batterie bateria pack probe ext external vbat vbatt ubat vpack akkuspannung"
-_OF_A_CELL = "cell cells zelle zellen celda cellule element"
+_OF_A_CELL = re.compile(r"\b(t?batt?|akku|accu|t?pack|t?cell|zell|celda|bateri)")  # Said of a temperature.
 _SYMBOLS = {"voltage": "[uv]", "current": "i", "temperature": "t"}
 _SUBSCRIPT = "(b|batt?|chg|charge|cell|pack|akku|out|lade|ext|probe)"
 _OF_SOMETHING_ELSE = (
@@ -41,7 +44,8 @@ _OF_THE_CHARGER = re.compile(  # Said of a temperature. Within a word, as German
     r"sys|charger|cargador|chargeur|lader\b|gerat|device|unit\b|board|platine|pcb|cpu|mcu|soc\b|esp|chip|\bdie\b|core"
     r"|fet|transistor|regulator|converter|inverter|shunt|sink|kuhl|dis+ipa|radiat|fan|psu|adapter|enclosure|gehause"
     r"|\bcase\b|box|cabinet|chamber|kammer|oven|\bair\b|luft|\benv|\bt?amb|raum|outside|outdoor|indoor|junction|\bcj"
-    r"|\b(t|temp|temperature?)?(int|in)(ern)?(temp|temperature?)?\b|innen|control|driver|coil|inductor|bms"
+    r"|\b(t|temp|temperature?)?int(ern)?(temp|temperature?)?\b|innen|control|driver|coil|inductor|bms"
+    r"|\b(ic|mos|chgr|tj|ta)\b|housing|processor|stage|stufe|module"
 )
 _UNIT_LIKE = re.compile(
     r"[fpnumcdkg]?[sva]|ticks?|counts?|samples?|adc|raw|lsb|cycles?|clocks?|frames?|jiffies|weeks?|months?|years?"
@@ -50,6 +54,8 @@ _UNIT_LIKE = re.compile(
 _NO_UNIT = "utc gmt local lokal abs absolute rel relative total elapsed stamp test run step pc host log unix epoch iso"
 NAMED = 16
 """The least `likeness` of a title that names a quantity, and does not only give its unit."""
+OF_A_CELL = 40
+"""That of a temperature whose title says that it is the cells'."""
 _NOT_READINGS = "mah ah wh mwh w mw ohm mohm"
 
 _CHARGING = re.compile(r"\b(charg|(auf|schnell)?lade|carga|chr?g\b|fast\b|cc\b)")
@@ -59,7 +65,11 @@ _RESTING = re.compile(r"trickle|erhalt|charged|\bnot\b|complet|done|pause")
 
 def words(title: str) -> list[str]:
     """A title's words and numbers: lower case, without accents, split at capitals too."""
-    plain = unicodedata.normalize("NFKD", title.replace("µ", "u").replace("º", " ")).encode("ascii", "ignore").decode()
+    plain = (
+        unicodedata.normalize("NFKD", re.sub("[\u00b5\u03bc]", "u", title).replace("º", " "))
+        .encode("ascii", "ignore")
+        .decode()
+    )
     return re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower())
 
 
@@ -79,7 +89,8 @@ def has_foreign_unit(title: str, kind: str) -> bool:
     """The title ends in a unit that is not one of that quantity's plain units, such as `0.1 V`, `kV` or `ticks`."""
     bracketed = re.search(r"(?:[\[(]([^\])]*)[\])]|/(\w+))\s*$", title)
     inside, found = words(bracketed[1] or bracketed[2] or "") if bracketed else [], words(title)
-    if any(word.isdigit() for word in inside) and unit_in(" ".join(inside), kind):
+    scaled = re.search(r"(?<![a-z])(?:10+|0[.,]\d+) ?([a-z]+)\W*$", title.lower())
+    if (any(map(str.isdigit, inside)) and unit_in(" ".join(inside), kind)) or (scaled and scaled[1] in UNITS[kind]):
         return True
     if kind == "temperature" or len(found) < 2 or unit_in(title, kind) or not found[-1].isalpha():
         return False
@@ -93,7 +104,10 @@ def likeness(title: str, kind: str) -> int:
     found = set(words(title))
     if found & {*_OF_SOMETHING_ELSE.split(), *_NOT_READINGS.split()}:
         return 0
-    if kind == "temperature" and _OF_THE_CHARGER.search(" ".join(words(title))):
+    of_a_cell = kind == "temperature" and _OF_A_CELL.search(" ".join(words(title))) is not None
+    if kind == "temperature" and not of_a_cell and _OF_THE_CHARGER.search(" ".join(words(title))):
+        return 0
+    if kind == "current" and unit_in(title, "time") in ("h", "hr", "hour", "hours"):  # Amp-hours.
         return 0
     unit = unit_in(title, kind)
     of_another = unit is None and any(unit_in(title, other) for other in UNITS if other != kind)
@@ -101,7 +115,9 @@ def likeness(title: str, kind: str) -> int:
     subscripted = kind in _SYMBOLS and any(
         re.fullmatch(_SYMBOLS[kind] + _SUBSCRIPT, "".join(words(title)[:n])) for n in (1, 2)
     )
-    of_battery = found & {*_OF_BATTERY.split(), *_OF_A_CELL.split() * (kind == "temperature")}
+    of_battery = found & set(_OF_BATTERY.split())
+    if of_a_cell and "temp" in title.lower():
+        return OF_A_CELL + (not found & {"rise", "rate", "diff", "min"})
     if found & set(_NAMES[kind].split()) and not (named_other and kind in ("channel", "state")):
         score = 4
     elif named_other:
@@ -109,11 +125,23 @@ def likeness(title: str, kind: str) -> int:
     elif subscripted and not of_another:
         score = 3
     elif found & set(_LETTERS.get(kind, "").split()) and not of_another and (unit or len(found) == 1):
-        score = 2 if unit or kind != "temperature" else 0
+        score = 2 if unit or kind != "temperature" else int(title == "T")
     else:
         score = 1 if unit or (kind == "voltage" and found and found == of_battery) else 0
     says_no_more = len(found - of_battery - {unit}) <= 1  # `Voltage` is the pack's, beside `Voltage cell 1`.
-    return score and 8 * score + 4 * bool(of_battery) + 2 * says_no_more + bool(unit)
+    return score and 8 * score + 4 * bool(of_battery or of_a_cell) + 2 * says_no_more + bool(unit)
+
+
+def qualifiers(title: str) -> set[str]:
+    """What a title says besides a quantity, its unit, and that it is the battery's."""
+    plain = {word for table in (_NAMES, _LETTERS) for names in table.values() for word in names.split()}
+    plain |= {"in", "deg", "of", *_OF_BATTERY.split(), *(unit for units in UNITS.values() for unit in units)}
+    return {word for word in words(title) if word not in plain and not _OF_A_CELL.match(word)}
+
+
+def is_plainly_a_time(title: str) -> bool:
+    """Nothing in it might be a unit that is not known."""
+    return not has_foreign_unit(title, "time") and qualifiers(title) <= set(_NO_UNIT.split())
 
 
 def names_a_temperature(title: str) -> bool:

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Mapping
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from ...base.errors import InputError
@@ -37,7 +37,14 @@ def read_sheets(content: bytes, files: Mapping[str, bytes], name: str) -> dict[s
     ordered = sorted((title for title, rows in sheets.items() if rows), key=promise, reverse=True)
     if not ordered:
         raise InputError(f"{name} is empty")
-    return {title: [*("\t".join(map(_text, row)) for row in sheets[title]), ""] for title in ordered}
+    return {title: _lines(sheets[title]) for title in ordered}
+
+
+def _lines(rows: list[list[Any]]) -> list[str]:
+    """Without notes at the side, which are in columns that are otherwise empty."""
+    filled = [sum(cell != "" for cell in column) for column in zip(*rows, strict=True)]
+    width = 1 + max((index for index, count in enumerate(filled) if 4 * count >= max(filled)), default=0)
+    return [*("\t".join(map(_text, row[:width])) for row in rows), ""]
 
 
 def _extent(xml: bytes) -> int:
@@ -49,9 +56,11 @@ def _extent(xml: bytes) -> int:
 
 
 def _text(cell: Any) -> str:
+    if isinstance(cell, date) and cell.year == 1900:  # A time of day that has run past 24 h.
+        cell = datetime.combine(cell, cell.time() if isinstance(cell, datetime) else time()) - datetime(1899, 12, 31)
     if isinstance(cell, timedelta):
         minutes, seconds = divmod(round(cell.total_seconds(), 3), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
-    if hasattr(cell, "toordinal") and not isinstance(cell, datetime):  # The stroke of midnight comes as a bare date.
+    if isinstance(cell, date) and not isinstance(cell, datetime):  # The stroke of midnight comes as a bare date.
         return f"{cell} 00:00:00"
     return f"{cell:.15g}" if isinstance(cell, float) else " ".join(str(cell).replace('"', " ").split())

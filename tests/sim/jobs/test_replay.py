@@ -133,3 +133,10 @@ def test_a_stop_on_an_upset_of_the_log_says_so(chip, upset, told):
 def test_a_step_in_the_last_rows_stops_nothing(last_s):
     result = replay("mc33340", upset_at_30_min(volts=-0.06, until_s=1800 + last_s), cells=4)
     assert result.outcome == "input_ended" and "--smooth 0" in result.warnings[-1]
+
+
+def test_a_stop_on_a_current_that_sinks_slowly_says_so():
+    sunk = [(t, min(1, max(0, t - 1800) / 600)) for t in range(0, 4200, 2)]
+    rows = (f"{t},{5.6 + t / 1e4 - 0.15 * share:.4f},{2 - 0.7 * share:.3f}\n" for t, share in sunk)
+    Path("log.csv").write_text("time_s,voltage_V,current_A\n" + "".join(rows))
+    assert "the current had moved from 2 to" in replay("mc33340", "log.csv", cells=4).warnings[-1]

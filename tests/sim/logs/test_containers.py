@@ -78,6 +78,7 @@ FORMS = {
     "xlsx with dates": lambda: xlsx(lambda t: EVENING + timedelta(seconds=t)),
     "xlsx with durations": lambda: xlsx(lambda t: timedelta(seconds=t)),
     "xlsx with times of day": lambda: xlsx(lambda t: (EVENING + timedelta(seconds=t)).time()),
+    "xlsx with a note at the side": lambda: xlsx(stray="G6"),
     "ods": ods,
     "zip": lambda: zipped(log=text()),
     "osd": osd,

@@ -69,6 +69,27 @@ def test_the_chargers_own_temperature_is_not_the_cells(title):
     assert load(text([*HEADER[:3], title]), columns="temperature=4").temperature_c is not None
 
 
+def test_a_temperature_of_no_known_part_is_judged_by_its_course():
+    warming = [[*row[:3], f"{45 - 20 * np.exp(-t / 300):.1f}"] for row, t in zip(rows(), TIME, strict=True)]
+    assert load(text([*HEADER[:3], "Widget temp"], warming)).temperature_c is None
+    assert load(text([*HEADER[:3], "Widget temp"])).temperature_c is not None
+    assert load(text([*HEADER[:3], "Cell temp"], warming)).temperature_c is not None
+
+
+def test_another_devices_readings_are_not_the_batterys():
+    others = series(("pack_voltage", 1, 1), ("kitchen_temperature", 3, 1), ("washer_current", 2, 5))
+    beside = text(["time_s", "CH1 voltage", "CH1 current", "CH1 temp", "CH2 voltage"], [[*r, r[1]] for r in rows()])
+    for charge in (load(others), load(beside, channel=2)):
+        assert charge.current_a is None and charge.temperature_c is None
+
+
+def test_what_cuts_a_charge_short_is_told():
+    halved = load(steps(("", VOLTS[:500], "2"), ("", VOLTS[500:] - 0.1, "1")), cells=4)
+    assert "stepped at 49.9 min" in halved.warnings[0] and "at 1 A" in halved.warnings[0]
+    body = [[str(t + 4000 * (t > 1200)), *row[1:]] for t, row in zip(TIME, rows(), strict=True)]
+    assert "may have cut one charge in two" in load(text(body=body)).warnings[0]
+
+
 def test_the_columns_are_always_named():
     assert "the voltage is column 2 ('voltage_V'), the current is column 3" in load(text()).notes[0]
 

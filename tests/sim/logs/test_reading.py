@@ -1,6 +1,7 @@
 """One made-up charge, saved in the ways that people save logs, must always read the same."""
 
 import gzip
+from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
@@ -102,6 +103,23 @@ FORMS = {
         f"$1;1;{t * 1000};1;0;150;12000;{v * 1000:.0f};7;300;{d * 10:.0f};0;0;17\n$1;128;{t * 1000};1;2;3;4;55\n"
         for t, v, d in zip(TIME, VOLTS, DEGREES, strict=True)
     ),
+    "a summary above": "Time (min),Voltage (V),Current (A),Temp (C)\n70,6.2,1.5,35\n\n" + text(),
+    "a Greek mu": timed("time_\u03bcs", lambda t: str(t * 10**6)),
+    "millisecs": timed("Time in millisecs", lambda t: str(t * 1000)),
+    "month names": timed("Date", stamp("%d-%b-%Y %H:%M:%S")),
+    "days and a clock": timed("time", lambda t: f"0 days {timedelta(seconds=t)}"),
+    "a colon before the milliseconds": timed("Time", stamp("%m/%d/%Y %H:%M:%S:250")),
+    "two hours on": timed("Time", lambda t: stamp("%Y-%m-%d %H:%M:%S")(t + 7200 * (t > 1800))),
+    "a logger that learns the date": timed("time_s", lambda t: str(t + 1_700_000_007 * (t > 600))),
+    "a prefix for each cell": text(body=[[*r[:2], ("1.5 A", "1500 mA")[i % 2], r[3]] for i, r in enumerate(rows())]),
+    "thousands of mA": text([*HEADER[:2], "Current (mA)", HEADER[3]], rows(amps='"1,500"')),
+    "amp-hours beside amps": text(["Amp-hr", *HEADER[:2], "Amps", HEADER[3]], [[row[0], *row] for row in rows()]),
+    "only units": labelled("{0}s {1}V {2}A {3}C"),
+    "ESP-IDF": "".join(f"I ({int(t) * 1000}) charger: V={v} I={i} T={c}\n" for t, v, i, c in rows()),
+    **{
+        title: text([*HEADER[:3], title])
+        for title in ("Temperature in \u00b0C", "Cell case temp", "charger_battery_temp", "Zellentemperatur")
+    },
     "gzip": gzip.compress(text().encode()),
     "cheali-charger": "".join(
         f"$1;1;{t}.0;{v * 1000:.0f};1500;{t * 1500 // 3600};0;0;{d * 100:.0f};3000;12000;0;77\n$2;1;{t}.0;1;2;3;4;55\n"
@@ -197,6 +215,13 @@ def lithium(amps=True):
         (gzip.compress(b"0" * 101 * 10**6, 1), {}, "unpacks to more than the limit of 100 MB"),
         (("1," * 100_000 + "1\n") * 3, {}, "limit of 1,000 columns"),
         (text(["time_ticks", *HEADER[1:]]), {}, "none of those known"),
+        (text(["time_100ms", *HEADER[1:]]), {}, "none of those known"),
+        (text([*HEADER[:2], "current_10mA", "x"]), {}, "none of those known"),
+        (
+            text(body=[[str(t), f"{7.4 + min(t, 3600) / 3600 - t // 3600 / 20}", "1", "0"] for t in TIME]),
+            {},
+            "2 lithium",
+        ),
         (text(["Time (fortnights)", *HEADER[1:]]), {}, "none of those known"),
         (text(["time_s", "voltage_kV", "x", "y"]), {}, "none of those known"),
         (timed("time", lambda t: repr(t / 86400)), {"columns": "time=1:s"}, "Check the time's unit"),
@@ -246,6 +271,7 @@ def test_a_drive_table_goes_through_the_same_reader(content):
 def test_a_drive_table_takes_small_units_of_time_and_refuses_an_unknown_one():
     Path("pins.csv").write_text("time_ns,vsen\n0,1.5\n2000000,1.5\n")
     assert drive("mc33340", "pins.csv").duration_s == pytest.approx(0.002)
-    Path("pins.csv").write_text("time_ks,vsen\n0,1.5\n2,1.5\n")
-    with pytest.raises(InputError, match="no unit of time"):
-        drive("mc33340", "pins.csv")
+    for title in ("time_ks", "time_100ms", "Time in blinks"):
+        Path("pins.csv").write_text(f"{title},vsen\n0,1.5\n2,1.5\n")
+        with pytest.raises(InputError, match="no unit of time"):
+            drive("mc33340", "pins.csv")
