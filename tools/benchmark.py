@@ -33,7 +33,7 @@ from nickeltwin.flows.verilog.rtlil import through_yosys, to_rtlil
 from nickeltwin.sim import CHIP_NAMES, Options, drive, simulate, sweep
 from nickeltwin.sim.bench.chip import Chip
 from nickeltwin.sim.bench.circuit import Application
-from nickeltwin.sim.bench.rig import rig_for
+from nickeltwin.sim.bench.rig import build_rig
 from nickeltwin.sim.bench.straps import fixed_codes
 from nickeltwin.sim.chips import get_chip
 from nickeltwin.sim.engines import Design, Harness, prepare
@@ -127,7 +127,7 @@ def peers(chip: Chip) -> tuple[dict[str, float], float]:
         run_so_far[0] += clocks
         simulator.run_until(run_so_far[0] * 1e-6)
 
-    stepped = rig_for(chip, "compiled", jump=False)
+    stepped = build_rig(chip, chip.design(), "compiled", jump=False)
     found = {"Amaranth": clocks_per_second(amaranth, most)}
     with tempfile.TemporaryDirectory() as scratch:
         folder, (other, _) = Path(scratch), harness()
