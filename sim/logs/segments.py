@@ -151,10 +151,9 @@ def _trimmed(log: Log, *, keep_falls: bool) -> Log:
         for rest, side in ((log.rows(slice(full[0])), "before"), (log.rows(slice(full[-1] + 1, None)), "after")):
             amps = float(np.median(rest.current_a)) if rest.current_a is not None and len(rest.time_s) > 1 else 0.0
             if amps > 0.2 * usual_current(log.current_a) and np.ptp(rest.time_s) > _LONGEST_PAUSE_S:
-                at_s, lasting = log.time_s[full[0 if side == "before" else -1]], spoken(np.ptp(rest.time_s))
-                log.doubts += (
-                    f"The current stepped at {spoken(float(at_s))}. The {lasting} {side} it, at {amps:.3g} A, are left out.",
-                )
+                at = spoken(float(log.time_s[full[0 if side == "before" else -1]]))
+                left_out = f"The {spoken(np.ptp(rest.time_s))} {side} it, at {amps:.3g} A, are left out."
+                log.doubts += (f"The current stepped at {at}. {left_out}",)
         return log.rows(slice(full[0], full[-1] + 1))
     return log if keep_falls or log.stated is not None else log.rows(slice(_end_of_current(log.time_s, volts)))
 
