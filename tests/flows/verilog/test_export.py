@@ -12,6 +12,7 @@ from nickeltwin.flows.fpga.build import locate
 from nickeltwin.flows.gates.verilator import lint, verilator
 from nickeltwin.flows.verification.crossings import check_crossings
 from nickeltwin.flows.verilog.export import TARGETS
+from nickeltwin.flows.verilog.top import top_of
 from nickeltwin.sim import CHIP_NAMES
 from nickeltwin.sim.chips import get_chip
 
@@ -56,7 +57,11 @@ def test_every_export_is_clean(chip, target, needs):
 
 @pytest.mark.parametrize("chip", CHIP_NAMES)
 def test_every_comment_on_the_logic_of_the_source_is_in_the_export(chip, root):
-    told = " ".join(re.findall(r"// ?(.*)", Path(export(chip).files[0]).read_text()))
+    ripple_core = get_chip(chip).ripple_core
+    verilog = Path(export(chip).files[0]).read_text() + (
+        top_of(ripple_core, chip).verilog().text if ripple_core else ""
+    )
+    told = " ".join(re.findall(r"// ?(.*)", verilog))
     folder, missing, count = root / "rtl" / chip.replace("42", "40"), [], 0
     for path in (path for path in folder.glob("*.py") if path.stem not in ("constants", "analog", "front_end")):
         logic = path.read_text().partition("def elaborate")[2]
