@@ -46,7 +46,12 @@ Supply = Annotated[float | None, Option(metavar="V", help="The input supply. [de
 GuardMin = Annotated[
     float | None, Option(metavar="MIN", help="How long the board lets one pack charge. [default: 150 at 1C]")
 ]
-BatteryFile = Annotated[Path | None, Option(metavar="FILE", help="A battery file, such as `fit` writes.")]
+BatteryFile = Annotated[
+    Path | None,
+    Option(
+        metavar="NAME|FILE", help="A measured cell that `nickeltwin scenarios` lists, or a file such as `fit` writes."
+    ),
+]
 ScenarioName = Annotated[
     str | None, Option(metavar="NAME|FILE", help="A field case; `nickeltwin scenarios` lists them.")
 ]
