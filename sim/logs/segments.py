@@ -84,7 +84,7 @@ def _between_discharges(log: Log) -> list[Log]:
     """Many loggers give a discharge the same sign as a charge, and some start one as the other ends.
 
     A discharge is a fall of 6 % that lasts to the end, or that ends in the jump of a charge's start. The dip after a
-    stored cell's false peak does neither.
+    stored cell's false peak does neither. With no current to go by, a fall that takes a minute parts two charges.
     """
     volts, time_s = running_median(log.time_s, log.voltage_v, 60), log.time_s
     legs, start, searched = [], 0, 0
@@ -100,7 +100,8 @@ def _between_discharges(log: Log) -> list[Log]:
         lowest = down + int(np.argmin(volts[down:up]))
         searched = up - int(np.argmin(volts[down:up][::-1]))  # Some loggers repeat the last reading for a while.
         sudden = up < len(volts) and (time_s[up] - time_s[searched - 1] <= 180 or up - searched <= 1)
-        if up == len(volts) or sudden or volts[lowest] < 0.85 * volts[top]:
+        switched = not _is_measured(log) and volts[down] < 0.95 * np.interp(time_s[down] - 60, time_s, volts)
+        if up == len(volts) or sudden or switched or volts[lowest] < 0.85 * volts[top]:
             off = top + _end_of_current(time_s[top : lowest + 1], volts[top : lowest + 1])
             rose = volts[top] > 1.002 * volts[start] and time_s[top] - time_s[start] > _SHORTEST_CHARGE_S
             end = _least_near(np.diff(log.voltage_v, prepend=np.nan), time_s, off) if off <= lowest else top + 1
@@ -118,8 +119,13 @@ def _least_near(values: Floats, time_s: Floats, row: int) -> int:
 
 
 def _is_only_recovery(log: Log, volts: Floats, lowest: int) -> bool:
-    brief = not _is_measured(log) or log.time_s[-1] - log.time_s[lowest] < 300
-    return brief and volts[lowest:].max() < 1.15 * volts[lowest]
+    """After a discharge the voltage comes back a little by itself, and most of that at once."""
+    after = volts[lowest:]
+    if after.max() >= 1.15 * after[0]:
+        return False
+    if log.time_s[-1] - log.time_s[lowest] < 300:
+        return True
+    return not _is_measured(log) and after.max() - after[len(after) // 2] <= (after.max() - after[0]) / 4
 
 
 def _is_charge(log: Log, rested_v: float | None, cells: int | None) -> bool:

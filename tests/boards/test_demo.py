@@ -112,7 +112,7 @@ def test_monitor_logs_what_the_simulated_uart_sent_and_replay_reads_it(board_top
 
     again = listen(whole[3:], log)  # After a reset, the log's time goes on.
     assert again[0].time_s > heard[-1].time_s
-    assert replay("sc1766", log, cells=4).duration_s > heard[-1].time_s
+    assert replay("sc1766", log, cells=4, segment=2).duration_s > heard[-1].time_s
 
 
 def test_monitor_leaves_another_file_alone():

@@ -51,6 +51,13 @@ def test_a_full_pack_and_a_stored_one_are_charges_though_they_fall():
     assert span(load(steps(("", false_peak, "1.5")), cells=4)) == (0, 699)
 
 
+def test_with_no_current_a_second_charge_is_no_recovery_and_a_recovery_no_charge():
+    options = {"header": ("state", "time_s", "voltage_V")}
+    assert span(load(steps(("", VOLTS, ""), ("", VOLTS[60:], ""), **options), cells=4, segment=2)) == (700, 1339)
+    with pytest.raises(InputError, match="no charge"):
+        load(steps(("", DISCHARGE, ""), ("", 4.5 - 0.5 * np.exp(-TIME / 200), ""), **options), cells=4)
+
+
 def test_a_current_that_never_moves_does_not_hide_the_charger_switching_off():
     assert span(load(steps(("", VOLTS[:560], "1.5"), ("", [5.7] * 100, "1.5")), cells=4)) == (0, 559)
 
