@@ -68,7 +68,7 @@ def test_the_manuals_place_and_route_passes_and_fails_when_it_is_broken(root, tm
         re.sub(r"(INTERCONNECT \S+ DFFSR_\d+/CLK) \(.*?\)", r"\1 (30000)", sdf.read_text(), count=1)
     )
     late = failures(gatesim("mc33340", netlist=sound, cell_models=OSU018, sdf="late.sdf"))
-    assert late.pop(FITS).endswith("/CLK, in a period of 25 ns") and late
+    assert late[FITS].endswith("/CLK, in a period of 25 ns")
 
 
 @slow
