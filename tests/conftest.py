@@ -38,6 +38,13 @@ def sg13g2(shared):
 
 
 @pytest.fixture
+def unless_reviewed(chip):
+    """For what a chip's review on the foundry's library does as well. The shortest chip still runs it by itself."""
+    if chip != "sc1766" and (ROOT.parent / "shared").is_dir() and not os.environ.get("IN_FULL"):
+        pytest.skip("its review does the same")
+
+
+@pytest.fixture
 def needs():
     def require(program):
         places = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])

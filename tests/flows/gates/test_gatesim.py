@@ -30,7 +30,7 @@ def failures(found):
 
 @slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
-def test_the_bench_passes_on_generic_gates_under_verilator(chip):
+def test_the_bench_passes_on_generic_gates_under_verilator(chip, unless_reviewed):
     found = gatesim(chip)
     assert failures(found) == {} and len(found.tests) > 15
 

@@ -56,7 +56,7 @@ def test_the_review_on_a_foundry_library_passes_within_its_area(chip, sg13g2, ne
 
 @pytest.mark.slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
-def test_every_claim_is_proved_and_has_a_witness(chip):
+def test_every_claim_is_proved_and_has_a_witness(chip, unless_reviewed):
     found = prove(chip)
     assert [proof for proof in found.proofs if not proof.passed] == [] and len(found.proofs) >= 8
 
