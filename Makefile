@@ -5,6 +5,7 @@ PYTEST := $(BIN)/python -m pytest -n auto --dist worksteal
 BOARD ?= icebreaker
 CHIP ?= mc33340
 SEED ?= 1
+LIBERTY ?= $(wildcard ../shared/cells/*_typ_*.lib)
 
 .PHONY: demo test test-slow lint bench mutants blink pictures clean
 
@@ -24,7 +25,7 @@ lint: .venv/has-dev
 	$(BIN)/lint-imports
 
 bench: .venv/has-base
-	$(BIN)/python tools/benchmark.py
+	LIBERTY="$(LIBERTY)" $(BIN)/python tools/benchmark.py
 
 mutants: .venv/has-base
 	$(BIN)/python tools/mutants.py --seed $(SEED)

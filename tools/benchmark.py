@@ -300,7 +300,7 @@ def main(names: list[str]) -> None:
     for name in names:
         on_a_board(name)
 
-    liberty = os.environ.get("LIBERTY")
+    liberty = os.environ.get("LIBERTY") or None
     heading(f"Chip on {library_title(liberty)}", "Seconds", "`simulate --gates`, clocks a second", "Icarus", "Ratio")
     for name in names if shutil.which("iverilog") else ():
         on_gates(name, liberty)
