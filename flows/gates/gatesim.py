@@ -168,7 +168,7 @@ def mapped_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> tuple[Ma
     return map_to_gates(chip, liberty, folder), _read(chip, folder / NETLIST, "the mapped netlist", liberty, ())
 
 
-def _cell_library(liberty: PathLike | None, model_files: Sequence[PathLike] = ()) -> Models:
+def _cell_library(liberty: PathLike | None, model_files: Sequence[PathLike]) -> Models:
     derived = {} if model_files and liberty is None else derived_models(read_library(liberty), str(liberty))
     return yosys_models() | derived | (read_models(model_files) if model_files else {})
 

@@ -53,6 +53,11 @@ class Netlist:
         """The kinds of cell that are flip-flops or latches."""
         return {kind for kind in {cell.kind for cell in self.cells} if holds_state(kind, self.models)}
 
+    @cached_property
+    def driven_nets(self) -> set[Net]:
+        """By a cell."""
+        return {net for cell in self.cells for pin in self.driven(cell) for net in cell.pins[pin]}
+
     def driven(self, cell: Cell) -> list[str]:
         return [pin for pin in cell.pins if self.models[cell.kind].pins[pin] == "output"]
 
@@ -93,8 +98,7 @@ def read_netlist(text: str, title: str, tops: Sequence[str], models: Models, *, 
 
 
 def _with_supplies_tied(netlist: Netlist) -> Netlist:
-    driven = {net for cell in netlist.cells for pin in netlist.driven(cell) for net in cell.pins[pin]}
-    driven |= {net for port in netlist.inputs for net in netlist.ports[port]}
+    driven = netlist.driven_nets | {net for port in netlist.inputs for net in netlist.ports[port]}
     tied = {}
     for name, net in netlist.names.items():
         if (level := supply_level(name.rpartition(".")[2])) and isinstance(net, int) and net not in driven:

@@ -87,10 +87,9 @@ def ripple_nets(chip: Chip, gates: Netlist | None) -> list[tuple[str, str]]:
     """Each stage of a ripple timer, in the RTL and in the gates. None, unless the netlist has kept all their names."""
     if not chip.ripples or gates is None:
         return []
-    driven = {net for cell in gates.cells for pin in gates.driven(cell) for net in cell.pins[pin]}
     found = []
     for path in ripple_stages(chip):
-        nets = {net for name, net in gates.names.items() if re.search(rf"[./_]{path[-1]}$", name)} & driven
+        nets = {net for name, net in gates.names.items() if re.search(rf"[./_]{path[-1]}$", name)} & gates.driven_nets
         if len(nets) != 1:
             return []
         found.append((".".join(path), net_name(nets.pop())))
