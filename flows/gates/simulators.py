@@ -67,6 +67,8 @@ def run_cocotb(
         "PYTHONPATH": os.pathsep.join(sys.path),
         "COCOTB_TOPLEVEL": top,
         "COCOTB_TEST_MODULES": module,
+        # Left to itself, it has pytest rewrite every module that is imported, NumPy's too, which takes seconds.
+        "COCOTB_REWRITE_ASSERTION_FILES": f"{module.rpartition('.')[2]}.py",
         "COCOTB_RESULTS_FILE": results.name,
         "COCOTB_RANDOM_SEED": "1",
         "COCOTB_ANSI_OUTPUT": "0",
