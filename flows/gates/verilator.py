@@ -47,6 +47,7 @@ def compile_model(folder: Path, main: Path, extra: Sequence[str | Path] = (), *,
     versions = [verilator(["--version"], None).stdout, tools.run([*compiler, "--version"]).stdout]
     runtime = cached([*versions, *_FLAGS, *_RUNTIME], build_runtime)
     parts = sorted(path.name for path in (folder / "obj_dir").glob("*.cpp"))
-    (folder / "model.cpp").write_text("".join(f'#include "{part}"\n' for part in parts))
-    tools.run([*command, optimise, "-I", "obj_dir", "model.cpp", main, runtime, *extra, "-o", "model"], folder)
+    # All in one unit, so that Verilator's headers are read once.
+    (folder / "model.cpp").write_text("".join(f'#include "{part}"\n' for part in parts) + (folder / main).read_text())
+    tools.run([*command, optimise, "-I", "obj_dir", "model.cpp", runtime, *extra, "-o", "model"], folder)
     return folder / "model"
