@@ -1,7 +1,8 @@
 # `make demo` and `make test` set up .venv by themselves.
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/python -m pytest -n auto --dist worksteal
+# The tests start hundreds of Pythons: none should compile the source anew, or start a pool of threads for NumPy.
+PYTEST := PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n auto --dist worksteal
 BOARD ?= icebreaker
 CHIP ?= mc33340
 SEED ?= 1
