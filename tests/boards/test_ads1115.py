@@ -21,6 +21,7 @@ CASES = {
 
 @pytest.mark.slow
 @pytest.mark.parametrize("chip", CASES)
+@pytest.mark.long
 def test_the_whole_top_level_against_an_independent_i2c_device(chip, board_top, monkeypatch):
     options, adc_volts, pack_v, times, guard_ms = CASES[chip]
     m = Module()

@@ -1,7 +1,6 @@
 """Whole charges on a board's design."""
 
 import json
-import os
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +14,6 @@ from nickeltwin.sim.battery.scenario import scenario_names
 from nickeltwin.sim.chips import get_chip
 
 slow = pytest.mark.slow
-IN_FULL = bool(os.environ.get("IN_FULL"))  # Every supply and seed, which takes five minutes more.
 FOUR_CHIPS = [chip for chip in CHIP_NAMES if chip != "mc33342"]
 SLOPE_WINDOW_S = 8 * 20.48 * 800 / 500  # at the 500 Hz of 1C
 POWER_ON_S = 0.03
@@ -37,6 +35,7 @@ def phases(result):
 
 @slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
 def test_the_default_charge_ends_as_on_the_chip_at_the_least_a_middle_and_the_highest_supply(chip):
     expected = simulate(chip).stop
     least_v = design_board(chip, board="icebreaker").supply_min_v
@@ -51,9 +50,9 @@ def test_the_default_charge_ends_as_on_the_chip_at_the_least_a_middle_and_the_hi
 
 @slow
 @pytest.mark.parametrize("timer_min", [71, 106, 141, 177, 212, 247, 283])
-def test_each_time_limit_of_the_mc33340_holds_at_5_12_and_18_volts(timer_min):
+def test_each_time_limit_of_the_mc33340_holds_at_5_12_and_18_volts(timer_min, in_full):
     supplies_v = (5, 12, 18)
-    for supply_v in supplies_v if IN_FULL or timer_min == 71 else [supplies_v[timer_min // 35 % 3]]:
+    for supply_v in supplies_v if in_full or timer_min == 71 else [supplies_v[timer_min // 35 % 3]]:
         options = {"cells": 2, "rate": 0.1, "duration": 60 * timer_min + 60, "settings": {"timer_min": timer_min}}
         result = charge("mc33340", supply=supply_v, **options)
         assert (result.stop.reason, round(result.stop.time_s / 60)) == ("timer", timer_min)
@@ -63,9 +62,12 @@ def test_each_time_limit_of_the_mc33340_holds_at_5_12_and_18_volts(timer_min):
 @slow
 @pytest.mark.parametrize("hz", [100, 120])
 @pytest.mark.parametrize("chip", CHIP_NAMES)
-def test_with_20_percent_of_mains_ripple_no_chip_stops_under_80_percent_in_10_seeds(chip, hz):
+@pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
+@pytest.mark.in_full("it runs at 100 Hz", hz=[120], chip=["mc33340", "sc1766"])
+@pytest.mark.in_full("it runs at 120 Hz", hz=[100], chip=["u2402b", "ltc4011"])
+def test_with_20_percent_of_mains_ripple_no_chip_stops_under_80_percent_in_10_seeds(chip, hz, in_full):
     ripple = {"kind": "ripple", "share": 0.2, "hz": hz}
-    seeds = 10 if IN_FULL or chip in ("sc1766", "ltc4011") else 1  # The others measure with the current off.
+    seeds = 10 if in_full or chip in ("sc1766", "ltc4011") else 1  # The others measure with the current off.
     results = [charge(chip, ripple, seed=seed, duration=4000) for seed in range(seeds)]
     print(chip, hz, [f"{result.stop.reason} {result.battery.soc:.1%}" for result in results])
     assert min(result.battery.soc for result in results) >= 0.8
@@ -100,6 +102,7 @@ def test_a_short_bus_fault_holds_the_charge_off_and_then_it_is_finished(chip, fa
 
 @slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
 def test_a_bus_fault_in_the_last_minutes_does_not_lengthen_the_charge(chip):
     """The U2402B decides once in each slope window, and by a step of its converter."""
     allowed_s = SLOPE_WINDOW_S if chip == "u2402b" else 20

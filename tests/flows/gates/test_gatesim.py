@@ -30,6 +30,7 @@ def failures(found):
 
 @slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
 def test_the_bench_passes_on_generic_gates_under_verilator(chip, unless_reviewed):
     found = gatesim(chip)
     assert failures(found) == {} and len(found.tests) > 15
@@ -48,6 +49,7 @@ def test_a_second_run_builds_nothing(monkeypatch):
 
 
 @slow
+@pytest.mark.long
 def test_the_manuals_place_and_route_passes_and_fails_when_it_is_broken(root, tmp_path, needs, cli):
     for program in ("qflow", "iverilog"):
         needs(program)
@@ -72,6 +74,7 @@ def test_the_manuals_place_and_route_passes_and_fails_when_it_is_broken(root, tm
 
 
 @slow
+@pytest.mark.long
 def test_our_netlist_passes_with_each_corners_delays_and_fails_under_too_fast_a_clock(sg13g2, needs):
     needs("iverilog")
     needs("sta")

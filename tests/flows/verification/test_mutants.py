@@ -16,6 +16,7 @@ def test_a_seed_gives_the_same_faults_and_names_no_folder(root):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_a_few_random_mutants_are_all_caught_or_harmless():
     mutants = try_mutants("sc1766", count=8, seed=7)
     assert [mutant for mutant in mutants if not (mutant.caught_by or mutant.harmless)] == []

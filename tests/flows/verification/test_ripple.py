@@ -1,7 +1,6 @@
 """The MC33340 with its ripple timer, as an ASIC team takes it."""
 
 import json
-import os
 import re
 import shutil
 from pathlib import Path
@@ -30,6 +29,7 @@ SWITCH_1_MS = [8.1, 12.1, 16.2, 20.2, 24.3, 28.3, 32.3]
 
 
 @slow
+@pytest.mark.long
 def test_the_review_measures_it_with_delays_and_finds_it_smaller_and_thriftier(sg13g2, needs, cli):
     needs("iverilog")
     needs("sta")
@@ -140,7 +140,7 @@ int main() {
 
 
 @slow
-@pytest.mark.skipif(not os.environ.get("IN_FULL"), reason="it steps 13 billion clocks: set IN_FULL=1")
+@pytest.mark.in_full("it steps 13 billion clocks")
 def test_the_exported_timer_reaches_each_limit_with_no_clock_skipped():
     Path("mc33340.v").write_text(top_of(RIPPLE.core, "mc33340").verilog().text)
     Path("main.cc").write_text(UNBROKEN)

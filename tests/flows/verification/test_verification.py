@@ -10,10 +10,12 @@ from pathlib import Path
 import pytest
 
 from nickeltwin.base import InputError
+from nickeltwin.base.errors import MissingTool
 from nickeltwin.flows import gatesim, prove, review
 from nickeltwin.flows.gates.synthesis import NETLIST, map_to_gates
 from nickeltwin.flows.verification.equivalence import prove_equivalence, prove_export
 from nickeltwin.flows.verification.prove import prove_claims
+from nickeltwin.flows.verification.solver import solve
 from nickeltwin.flows.verilog import blocks, expressions
 from nickeltwin.rtl.blocks.synchronizer import Synchronizer
 from nickeltwin.rtl.mc33340.logic import OperatingLogic
@@ -27,6 +29,8 @@ MOST_UM2 = {"mc33340": 10_000, "mc33342": 10_000, "u2402b": 18_000, "sc1766": 18
 
 @pytest.mark.slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
+@pytest.mark.long
 def test_the_review_on_a_foundry_library_passes_within_its_area(chip, sg13g2, needs, cli):
     needs("iverilog")
     needs("sta")
@@ -63,12 +67,18 @@ def test_every_claim_is_proved_and_has_a_witness(chip, unless_reviewed):
 
 @pytest.mark.slow
 def test_what_was_not_run_says_so_and_a_librarys_name_stays_text(monkeypatch, sg13g2):
+    def no_simulator(*_, **__):
+        raise MissingTool("no simulator")
+
     monkeypatch.setattr("nickeltwin.flows.verification.review.find_sta", lambda: None)
+    monkeypatch.setattr("nickeltwin.flows.verification.review.run_bench", no_simulator)
+    monkeypatch.setattr("nickeltwin.flows.verification.review.prove_logic", lambda *_: [])  # Its whole review has them.
     library = Path("<b>x; y.lib")
     library.write_bytes(sg13g2.read_bytes())
     found = review("sc1766", liberty=library)
     (timing,) = [item for item in found.checklist if "timing" in item.name]
     assert timing.status == "not run" and "opensta" in timing.detail and found.setup_slack_ns is None
+    assert [item.status for item in found.checklist if item.name.startswith("Bench")] == ["not run"] * 2
     assert "&lt;b&gt;x; y.lib" in Path(found.report).read_text()
 
 
@@ -93,8 +103,12 @@ def break_method(monkeypatch, owner, method, old, new):
 )
 @pytest.mark.slow
 def test_a_broken_design_fails_its_proof_with_a_waveform(monkeypatch, chip, owner, method, old, new, claim):
+    def solve_that_claim(m, ports, claims, *rest):
+        return solve(m, ports, [each for each in claims if claim in each.name], *rest)
+
+    monkeypatch.setattr("nickeltwin.flows.verification.prove.solve", solve_that_claim)
     break_method(monkeypatch, owner, method, old, new)
-    (proof,) = [proof for proof in prove_claims(replace(get_chip(chip)), Path.cwd()) if claim in proof.name]
+    (proof,) = prove_claims(replace(get_chip(chip)), Path.cwd(), simulate_witnesses=False)
     assert not proof.proved and "$enddefinitions" in Path(proof.vcd).read_text()
 
 

@@ -54,6 +54,7 @@ def deafen(exported):
 @pytest.mark.parametrize(
     ("chip", "target"), [("mc33342", "fpga"), ("sc1766", "fpga"), *product(FOUR_CHIPS, ("asic", "tinytapeout"))]
 )
+@pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
 def test_make_and_fusesoc_pass_and_then_fail_on_a_broken_core(chip, target, tool):
     exported = export(chip, target=target, output="the export")
     (name,) = re.findall(r"--target sim (\S+)", Path("the export/README.md").read_text())
@@ -78,6 +79,7 @@ def test_make_and_fusesoc_pass_and_then_fail_on_a_broken_core(chip, target, tool
         ("ltc4011", "assign bgate = ", "assign bgate = 1'b0 & "),
     ],
 )
+@pytest.mark.in_full("the SC1766 has the same bench, and a shorter recording", chip=["u2402b", "ltc4011"])
 def test_a_fault_that_no_assertion_sees_fails_a_check(chip, old, new, tool):
     replace_in(export(chip, output=".").files[0], old, new)
     done = tool("make")
@@ -116,7 +118,7 @@ def test_the_assertions_bind_in_verilator(chip):
 
 @slow
 @pytest.mark.parametrize("chip", FOUR_CHIPS)
-def test_the_tiny_tapeout_test_runs_on_the_rtl_and_on_gates(chip, tool):
+def test_the_tiny_tapeout_test_runs_on_the_rtl_and_on_gates(chip, tool, in_full):
     for name in ("src/project.v", "test/tb.v", "test/test.py", "test/Makefile", "info.yaml", "docs/info.md"):
         Path(name).parent.mkdir(exist_ok=True)
         Path(name).write_text("tt_um_example")
@@ -141,6 +143,8 @@ def test_the_tiny_tapeout_test_runs_on_the_rtl_and_on_gates(chip, tool):
         return [done.returncode == 0 for done in runs]
 
     assert passes() == [True, True]
+    if chip != "sc1766" and not in_full:  # That the test can fail is the template's doing, which the chips share.
+        return
     sound = Path(exported.files[0]).read_text()
     Path(exported.files[0]).write_text(re.sub(r"(\.tick +)\(.*\)", r"\1(1'b0)", sound, count=1))
     assert tool("make", cwd="test").returncode != 0

@@ -52,6 +52,7 @@ def random_curve(chance, minutes):
 
 
 @pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
 def test_the_rtl_and_the_reference_model_agree(chip):
     described, reasons = get_chip(chip), Counter()
     for seed in range(40):

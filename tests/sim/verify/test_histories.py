@@ -13,6 +13,7 @@ from nickeltwin.sim.verify.histories import coverage_check, disagreement, histor
 
 @pytest.mark.slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
 def test_the_rtl_and_the_second_reading_agree_on_other_seeds(chip):
     for script in get_specification(chip).scripts:
         for seed in range(1000, 1000 + len(script.SEEDS)):
