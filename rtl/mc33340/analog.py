@@ -7,10 +7,10 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.comparator import Thresholds, schmitt
+from ..blocks.vfc import VfcIntegrator
 from ..volts import VOLTS, volts
 from . import constants as c
 from .core import PORTS
-from .vfc import VfcIntegrator
 
 
 class MC33340Analog(wiring.Component):
@@ -36,7 +36,7 @@ class MC33340Analog(wiring.Component):
     test: Signal
 
     def __init__(self) -> None:
-        self.vfc = VfcIntegrator()
+        self.vfc = VfcIntegrator(full_scale_v=c.VFC_FULL_SCALE_V)
         self.thresholds = Thresholds(
             over_voltage=c.OVER_VOLTAGE_V, under_voltage=c.UNDER_VOLTAGE_V, start=c.START_UP_V, stop=c.TURN_OFF_V
         )

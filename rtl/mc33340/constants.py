@@ -3,7 +3,6 @@
 OSCILLATOR_HZ = 760_000
 
 # Sample timer
-SCK_STAGES = 3  # 95 kHz
 PRESET_CLOCKS = 1 << 13  # 11 ms
 CONVERT_CLOCKS = 1 << 14  # 22 ms
 SAMPLE_STAGES = 20  # 1.38 s
@@ -12,7 +11,7 @@ GATE_END = 1 << 16  # chosen: the first conversion then starts at 65 ms, just af
 RECOVERY_CLOCKS = 1 << 12  # chosen: 5.4 ms for Vsen to come back after a gate pulse that pulled it down
 
 # -dV detector
-VFC_FULL_SCALE_V = 4.0  # inferred: 24 kHz a volt against the 95 kHz SCK
+VFC_FULL_SCALE_V = 4.0  # inferred: 24 kHz a volt against the 95 kHz SCK, an eighth of the oscillator
 COUNT_BITS = 10  # "0 to 1023 pulses"
 DROP_COUNTS = 2  # "two fewer counts"
 DROP_EVENTS = 2  # "two successive less than peak voltage events"

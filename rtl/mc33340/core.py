@@ -4,6 +4,7 @@ from typing import Any
 
 from amaranth.hdl import Cat, Module, Signal
 
+from ..blocks.vfc import VfcCounter
 from ..core import Core, Port, Role
 from . import constants as c
 from .charge_timer import ChargeTimer
@@ -11,7 +12,6 @@ from .detector import NegativeSlopeDetector
 from .logic import OperatingLogic
 from .ripple_timer import RippleTimer
 from .sample_timer import SampleTimer
-from .vfc import VfcCounter
 
 PORTS = (
     Port("powered", Role.COMPARATOR, "VCC has risen above 3.0 V and not fallen under 2.85 V"),
@@ -51,7 +51,7 @@ class MC33340(Core):
     def __init__(self) -> None:
         super().__init__(PORTS, tick_hz=c.OSCILLATOR_HZ, reading_bits=c.COUNT_BITS)
         self.sample_timer = SampleTimer()
-        self.vfc_counter = VfcCounter()
+        self.vfc_counter = VfcCounter(width=c.COUNT_BITS)
         self.detector = NegativeSlopeDetector()
         self.charge_timer = self._timer(holdoff_stages=self._holdoff_stages)
         self.logic = OperatingLogic()

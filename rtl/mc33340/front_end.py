@@ -1,5 +1,6 @@
 """The MC33340 on a board."""
 
+from ..blocks.vfc import SCK_STAGES
 from ..front_end import Channel, Demo, FrontEnd
 from . import constants as c
 
@@ -9,7 +10,7 @@ FRONT_END = FrontEnd(
         Channel("vcc", "supply", 6, "the supply, ahead of the current source"),
         Channel("t2", "thermistor", 1, "the voltage of the NTC at 30 uA"),
     ),
-    volts_per_count=c.VFC_FULL_SCALE_V * (1 << c.SCK_STAGES) / c.CONVERT_CLOCKS,
+    volts_per_count=c.VFC_FULL_SCALE_V * (1 << SCK_STAGES) / c.CONVERT_CLOCKS,
     converters=("vfc_comparator",),
     # Longer than the MC33342's hold-off, so that one curve serves both. Test mode would not speed up the timer.
     demo=Demo(

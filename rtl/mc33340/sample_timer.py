@@ -7,12 +7,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..blocks.timer import Timer
+from ..blocks.vfc import sck_taps
 from . import constants as c
-
-SCK_INTEGRATE = 2
-"""The clock of each SCK period on which a modelled integrator takes its step."""
-SCK_DECIDE = 7
-"""The clock on which the comparator is read: late enough for that step to have crossed the synchroniser."""
 
 
 class SampleTimer(wiring.Component):
@@ -34,16 +30,14 @@ class SampleTimer(wiring.Component):
     sck: Signal
     done: Signal
     in_break: Signal
+    convert_clocks = c.CONVERT_CLOCKS
 
     def __init__(self) -> None:
         inputs = ("tick", "clear", "enable", "switch_3a")
         outputs = ("gate", "preset", "convert", "integrate", "sck", "done", "in_break")
         super().__init__(dict.fromkeys(inputs, In(1)) | dict.fromkeys(outputs, Out(1)))
         self.divider = Timer(stages=c.SAMPLE_STAGES)
-        self.sck_taps = (
-            self.divider.at("sck_integrate", SCK_INTEGRATE, stages=c.SCK_STAGES, when=self.convert),
-            self.divider.at("sck_decide", SCK_DECIDE, stages=c.SCK_STAGES, when=self.convert),
-        )
+        self.sck_taps = sck_taps(self.divider, self.convert)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -3,6 +3,7 @@
 from typing import Any
 
 from ....base.durations import spoken
+from ....rtl.blocks.vfc import SCK_STAGES
 from ....rtl.mc33340 import constants as c
 from ....rtl.mc33340.logic import Mode
 from ...bench.evidence import Finding, Inside, Limit, Seen, Witness, joined, timer_finding
@@ -12,7 +13,7 @@ from ...bench.results import Panel
 _PEAK = PeakWatch(
     noun="reading",
     pin="Vsen",
-    count_v=c.VFC_FULL_SCALE_V / (c.CONVERT_CLOCKS >> c.SCK_STAGES),
+    count_v=c.VFC_FULL_SCALE_V / (c.CONVERT_CLOCKS >> SCK_STAGES),
     in_a_row=c.DROP_EVENTS,
     drop=lambda seen, row: c.DROP_COUNTS,
     blind="with Vsen under its window",

@@ -4,11 +4,11 @@ import pytest
 from amaranth.hdl import Module
 
 from nickeltwin.rtl import Phase, StopReason, volts
+from nickeltwin.rtl.blocks.vfc import VfcCounter, VfcIntegrator
 from nickeltwin.rtl.mc33340.charge_timer import ChargeTimer
 from nickeltwin.rtl.mc33340.detector import NegativeSlopeDetector
 from nickeltwin.rtl.mc33340.logic import OperatingLogic
 from nickeltwin.rtl.mc33340.sample_timer import SampleTimer
-from nickeltwin.rtl.mc33340.vfc import VfcCounter, VfcIntegrator
 from nickeltwin.sim.engines import Design, Harness, prepare
 
 CLOCK_HZ = 760e3
@@ -54,8 +54,8 @@ def test_the_charge_timer_runs_out_at_its_limit():
 @pytest.mark.parametrize(("vsen", "count"), [(-1, 0), (1.0, 512), (1.5, 768), (1.999, 1023), (2.5, 1023), (50, 1023)])
 def test_the_vfc_counts_1024_pulses_for_2_volts(bench, vsen, count):
     m = Module()
-    m.submodules.counter = counter = VfcCounter()
-    m.submodules.integrator = integrator = VfcIntegrator()
+    m.submodules.counter = counter = VfcCounter(width=10)
+    m.submodules.integrator = integrator = VfcIntegrator(full_scale_v=4.0)
     m.d.comb += [integrator.fv.eq(counter.fv), counter.comparator.eq(integrator.comparator)]
     m.d.comb += [integrator.convert.eq(1), counter.convert.eq(1), integrator.integrate.eq(~counter.sck)]
     m.d.sync += counter.sck.eq(~counter.sck)

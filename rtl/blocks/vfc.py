@@ -7,9 +7,21 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..volts import VOLTS, volts
-from . import constants as c
+from .timer import Timer
 
-FULL_SCALE = volts(c.VFC_FULL_SCALE_V)
+SCK_STAGES = 3
+SCK_INTEGRATE = 2
+"""The clock of each SCK period on which a modelled integrator takes its step."""
+SCK_DECIDE = 7
+"""The clock on which the comparator is read: late enough for that step to have crossed the synchroniser."""
+
+
+def sck_taps(divider: Timer, convert: Signal) -> tuple[Signal, Signal]:
+    """The integrator's strobe and the counter's, once in each SCK period of a conversion."""
+    return (
+        divider.at("sck_integrate", SCK_INTEGRATE, stages=SCK_STAGES, when=convert),
+        divider.at("sck_decide", SCK_DECIDE, stages=SCK_STAGES, when=convert),
+    )
 
 
 class VfcCounter(wiring.Component):
@@ -26,9 +38,9 @@ class VfcCounter(wiring.Component):
     fv: Signal
     count: Signal
 
-    def __init__(self) -> None:
+    def __init__(self, *, width: int) -> None:
         inputs = ("preset", "convert", "sck", "comparator")
-        super().__init__(dict.fromkeys(inputs, In(1)) | {"fv": Out(1), "count": Out(c.COUNT_BITS)})
+        super().__init__(dict.fromkeys(inputs, In(1)) | {"fv": Out(1), "count": Out(width)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -45,7 +57,7 @@ class VfcCounter(wiring.Component):
 
 
 class VfcIntegrator(wiring.Component):
-    """Adds Vsen once in each SCK period, less 4 V if ``fv`` is high, so that pulse density is Vsen / 4 V.
+    """Adds Vsen once in each SCK period, less a full scale if ``fv`` is high: the pulses' density is their ratio.
 
     It starts each conversion from zero (chosen), so a steady input always gives the same count.
     """
@@ -56,19 +68,21 @@ class VfcIntegrator(wiring.Component):
     fv: Signal
     comparator: Signal
 
-    def __init__(self) -> None:
-        self.level = Signal(range(FULL_SCALE + 1))
-        self.charge = Signal(range(2 * FULL_SCALE))
+    def __init__(self, *, full_scale_v: float) -> None:
+        self.full_scale = volts(full_scale_v)
+        self.level = Signal(range(self.full_scale + 1))
+        self.charge = Signal(range(2 * self.full_scale))
         super().__init__({"vsen": In(VOLTS), "convert": In(1), "integrate": In(1), "fv": In(1), "comparator": Out(1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
+        full_scale = self.full_scale
         m.d.comb += [
-            self.level.eq(Mux(self.vsen < 0, 0, Mux(self.vsen > FULL_SCALE, FULL_SCALE, self.vsen))),
-            self.comparator.eq(self.charge >= FULL_SCALE),
+            self.level.eq(Mux(self.vsen < 0, 0, Mux(self.vsen > full_scale, full_scale, self.vsen))),
+            self.comparator.eq(self.charge >= full_scale),
         ]
         with m.If(~self.convert):
             m.d.sync += self.charge.eq(0)
         with m.Elif(self.integrate):
-            m.d.sync += self.charge.eq(self.charge + self.level - Mux(self.fv, FULL_SCALE, 0))
+            m.d.sync += self.charge.eq(self.charge + self.level - Mux(self.fv, full_scale, 0))
         return m

@@ -9,20 +9,19 @@ from typing import Any
 from amaranth.hdl import Module, Mux, Signal, Value
 from amaranth.utils import exact_log2
 
-from ....rtl.mc33340.constants import CONVERT_CLOCKS, SCK_STAGES
-from ....rtl.mc33340.sample_timer import SCK_INTEGRATE
-from ....rtl.mc33340.vfc import FULL_SCALE
-from ...engines.harness import Loop
+from ...rtl.blocks.vfc import SCK_INTEGRATE, SCK_STAGES
+from ..engines.harness import Loop
 
 
 def vfc_loop(twin: Any) -> Loop:
+    """For a core with a `sample_timer` and a `vfc_counter`, and an analog section with a `vfc`."""
     timer, counter, integrator = twin.core.sample_timer, twin.core.vfc_counter, twin.analog.vfc
     comparator_stages = twin.core.synchronizer.stages["vfc_comparator"]
-    scale_bits = exact_log2(FULL_SCALE)
+    scale_bits = exact_log2(integrator.full_scale)
     highest = (1 << len(counter.count)) - 1
 
     def landing(m: Module, periods: Value) -> list[Value]:
-        period_bits = exact_log2(CONVERT_CLOCKS) - SCK_STAGES + 1  # The end of Convert bounds a leap.
+        period_bits = exact_log2(timer.convert_clocks) - SCK_STAGES + 1  # The end of Convert bounds a leap.
         total = Signal(scale_bits + period_bits + 1)
         m.d.comb += total.eq(integrator.charge[:scale_bits] + integrator.level * periods[:period_bits])
         remainder, count = total[:scale_bits], counter.count + total[scale_bits:]
