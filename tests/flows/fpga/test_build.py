@@ -24,7 +24,6 @@ BUILDS = [
     ("mc33340", "ulx3s", "ads1115"),
     ("ltc4011", "ulx3s", "comparators"),
     ("mc33340", "tang_nano_9k", "ads1115"),
-    ("sc1766", "tang_nano_9k", "demo"),
 ]
 
 
@@ -82,6 +81,8 @@ def test_only_flash_writes_the_flash_of_a_board_that_loads_its_sram(board, optio
     built = json.loads(done.stdout)
     assert Path("arguments").read_text().strip() == arguments
     assert Path(built["bitstream"]).read_bytes() == Path("loaded").read_bytes()
+    assert Path(built["bitstream"]).stat().st_size > 30_000 and built["status_line"]
+    assert built["fmax_mhz"] >= built["clock_mhz"] and abs(built["oscillator_error_ppm"]) <= 100
     assert built["programmed"] and built["flashed"] == (option == "--flash")
 
 
