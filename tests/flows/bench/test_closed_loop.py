@@ -50,6 +50,7 @@ def test_the_default_charge_ends_as_on_the_chip_at_the_least_a_middle_and_the_hi
 
 @slow
 @pytest.mark.parametrize("timer_min", [71, 106, 141, 177, 212, 247, 283])
+@pytest.mark.in_full("`check` has every limit, and the board has three", timer_min=[141, 177, 212, 247])
 def test_each_time_limit_of_the_mc33340_holds_at_5_12_and_18_volts(timer_min, in_full):
     supplies_v = (5, 12, 18)
     for supply_v in supplies_v if in_full or timer_min == 71 else [supplies_v[timer_min // 35 % 3]]:
