@@ -65,7 +65,9 @@ def test_jumping_lands_where_stepping_does(chip, seed):
     assert len(run[1]) > 2 and len(set(run[3])) > 50
 
 
-@pytest.mark.parametrize("chip", [name for name in CHIP_NAMES if name != "mc33342"])
+@pytest.mark.parametrize(
+    "chip", [pytest.param(c, marks=[pytest.mark.slow] * (c == "ltc4011")) for c in CHIP_NAMES if c != "mc33342"]
+)
 def test_the_engines_agree(chip):
     compiled, python = (rig_for(get_chip(chip), engine, jump=True, probe=True) for engine in ("compiled", "python"))
     longest = 30_000 if chip == "mc33340" else 1500
@@ -128,6 +130,7 @@ def test_the_71_minute_limit_ends_on_the_same_clock_when_all_3_billion_are_stepp
     assert stepped == drive("mc33340", table)
 
 
+@pytest.mark.slow
 def test_the_ltc4011s_inputs_moving_within_conversions_are_converted_exactly():
     def states(jump):
         chance = random.Random(4)

@@ -41,6 +41,7 @@ def test_an_edited_or_patched_source_is_never_served_stale(run, edit):
     assert run() == ["fault", True]
 
 
+@pytest.mark.slow
 def test_a_shared_block_and_the_harness_are_sources_too(run, edit):
     assert run() == ["fast", True]
     edit("rtl/blocks/synchronizer.py", "second.eq(first)", "second.eq(0)")
