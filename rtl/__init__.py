@@ -10,6 +10,7 @@ from .volts import VOLTS, volts
 if TYPE_CHECKING:
     from .ltc4011 import LTC4011, LTC4011Analog
     from .mc33340 import MC33340, MC33342, MC33340Analog
+    from .nt1 import NT1, NT1Analog
     from .sc1766 import SC1766, SC1766Analog
     from .u2402b import U2402B, U2402BAnalog
 
@@ -17,11 +18,13 @@ __all__ = [
     "LTC4011",
     "MC33340",
     "MC33342",
+    "NT1",
     "SC1766",
     "U2402B",
     "VOLTS",
     "LTC4011Analog",
     "MC33340Analog",
+    "NT1Analog",
     "Phase",
     "SC1766Analog",
     "StopReason",

@@ -24,13 +24,13 @@ class StopReason(enum.Enum, shape=4):
     """Why fast charge last ended. It changes on the same clock as the phase that leaves ``FAST``."""
 
     NONE = 0
-    """It has not ended, or it is only on hold at the user's wish."""
+    """It has not ended, or it is only paused."""
     NEG_DV = 1
     """The voltage fell from its peak."""
     ZERO_DV = 2
     """The voltage stayed at its peak."""
     D2V = 3
-    """The voltage's slope grew."""
+    """The voltage's slope grew, or on NT1 fell away."""
     DT_DT = 4
     """The temperature rose too fast."""
     TIMER = 5

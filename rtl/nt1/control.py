@@ -1,0 +1,194 @@
+"""The control unit."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import enum, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.streak import Streak
+from ..status import Phase, StopReason
+from . import constants as c
+
+
+class State(enum.Enum, shape=3):
+    """How far the charge has come. A pause is no state, so that it can forget nothing."""
+
+    QUALIFY = 0
+    PRECHARGE = 1
+    FAST = 2
+    TOP_OFF = 3
+    STANDBY = 4
+    FAULT = 5
+
+
+_SENSED = ("powered", "present", "hot", "cold", "nicd", "gone")
+_METERED = ("filled", "spent", "backed_off", "rested", "recharge_due")
+_STROBES = ("judge", "top", "neg_dv", "zero_dv", "too_low", "heating")
+_OUTPUTS = ("hold", "fast", "gentle", "resting", "renew", "block", "sense_ntc")
+
+
+class ControlUnit(wiring.Component):
+    """Changes state on ``judge``, when the pack or the supply is ``gone``, and when a nearly full pack is hot.
+
+    ``hold`` is high in a pause. ``fast`` and ``gentle`` each ask for a pulse in every cycle. ``block`` is every 32nd
+    ``judge`` of a state, and ``sense_ntc`` covers every 128th cycle of fast charge, from its first.
+    """
+
+    powered: Signal
+    present: Signal
+    hot: Signal
+    cold: Signal
+    nicd: Signal
+    gone: Signal
+    filled: Signal
+    spent: Signal
+    backed_off: Signal
+    rested: Signal
+    recharge_due: Signal
+    judge: Signal
+    top: Signal
+    neg_dv: Signal
+    zero_dv: Signal
+    too_low: Signal
+    heating: Signal
+    reading: Signal
+    level: Signal
+    hold: Signal
+    fast: Signal
+    gentle: Signal
+    resting: Signal
+    renew: Signal
+    block: Signal
+    sense_ntc: Signal
+    full: Signal
+    fault: Signal
+    phase: Signal
+    stop_reason: Signal
+
+    def __init__(self) -> None:
+        self.state = Signal(State)
+        self.backing_off = Signal()
+        super().__init__(
+            dict.fromkeys((*_SENSED, *_METERED, *_STROBES), In(1))
+            | dict.fromkeys(("reading", "level"), In(c.COUNT_BITS))
+            | dict.fromkeys(_OUTPUTS, Out(1))
+            | dict.fromkeys(("full", "fault"), Out(1, init=1))  # pyright: ignore[reportCallIssue]
+            | {"phase": Out(Phase), "stop_reason": Out(StopReason)}
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.high_readings = high_readings = Streak(length=c.OVER_VOLTAGE_READINGS)
+        m.submodules.low_readings = low_readings = Streak(length=c.DRAINED_READINGS)
+        state, backing_off = self.state, self.backing_off
+        next_state = Signal(State)
+        cycles = Signal(c.WINDOW_STAGES)
+        under_way = Signal()
+        last_cycle = Signal()
+        too_high = Signal()
+        can_start = Signal()
+        healthy = Signal()
+        hot_and_full = Signal()
+        over_voltage = Signal()
+        drained = Signal()
+        dt_dt = Signal()
+        ended = Signal()
+        m.d.comb += [
+            self.fast.eq(state == State.FAST),
+            self.gentle.eq((state == State.PRECHARGE) | (state == State.TOP_OFF)),
+            self.resting.eq((state == State.STANDBY) | (state == State.FAULT)),
+            under_way.eq(self.fast | self.gentle),
+            self.hold.eq(~self.powered | ~self.present | self.hot | self.cold | backing_off),
+            self.block.eq(self.judge & cycles[: c.BLOCK_STAGES].all()),
+            last_cycle.eq(cycles.all()),
+        ]
+        m.d.sync += [
+            backing_off.eq((backing_off | (under_way & ~self.powered)) & ~self.backed_off),
+            cycles.eq(Mux(next_state == state, cycles + self.judge, 0)),
+            self.sense_ntc.eq(self.fast & (cycles == 0)),
+        ]
+
+        # What the readings mean.
+        m.d.comb += [
+            too_high.eq(self.reading >= c.counts(c.OVER_VOLTAGE_V)),
+            can_start.eq(self.reading >= c.counts(c.START_V)),
+            healthy.eq(self.reading >= c.counts(c.HEALTHY_V)),
+            high_readings.sample.eq(self.judge & ~self.sense_ntc),
+            high_readings.hit.eq(too_high),
+            over_voltage.eq(high_readings.complete),
+            low_readings.sample.eq(self.judge),
+            # A pack that took the whole limit and still reads drained has a shorted cell.
+            low_readings.hit.eq(
+                self.rested & (self.reading < c.counts(c.DRAINED_V)) & (self.stop_reason != StopReason.TIMER)
+            ),
+            drained.eq(low_readings.complete),
+            hot_and_full.eq(self.powered & self.hot & (self.filled | (self.level >= c.counts(c.HOT_AND_FULL_V)))),
+            dt_dt.eq(self.heating & (self.level >= c.counts(c.FLOOR_V))),
+            ended.eq(self.top | self.neg_dv | self.zero_dv | dt_dt),
+        ]
+
+        def go(to: Any, reason: Any = None) -> None:
+            m.d.comb += next_state.eq(to)
+            if reason is not None:
+                m.d.sync += self.stop_reason.eq(reason)
+
+        after_fast = Mux(self.nicd, State.STANDBY, State.TOP_OFF)
+        by_slope = Mux(self.top, StopReason.D2V, StopReason.DT_DT)
+        m.d.comb += next_state.eq(state)
+        with m.If(self.gone):
+            go(State.QUALIFY)
+        with m.Elif(state == State.QUALIFY):
+            with m.If(self.judge & ~too_high):
+                go(Mux(can_start, State.FAST, State.PRECHARGE), StopReason.NONE)
+        with m.Elif(state == State.PRECHARGE):
+            with m.If(self.judge & self.spent):
+                go(State.FAULT)
+            with m.Elif(self.judge & healthy):
+                go(State.FAST, StopReason.NONE)
+            with m.Elif(self.judge & last_cycle):
+                go(State.FAULT)
+        with m.Elif(state == State.FAST):
+            with m.If(over_voltage):
+                go(State.FAULT, StopReason.OVER_VOLTAGE)
+            with m.Elif(self.judge & self.spent):
+                go(State.STANDBY, StopReason.TIMER)
+            with m.Elif(hot_and_full):
+                go(after_fast, StopReason.OVER_TEMPERATURE)
+            with m.Elif(ended):
+                go(after_fast, Mux(self.neg_dv, StopReason.NEG_DV, Mux(self.zero_dv, StopReason.ZERO_DV, by_slope)))
+            with m.Elif(self.too_low):
+                go(State.PRECHARGE, StopReason.UNDER_VOLTAGE)
+        with m.Elif(state == State.TOP_OFF):
+            with m.If(over_voltage):
+                go(State.FAULT)
+            with m.Elif(self.judge & (last_cycle | self.spent)):
+                go(State.STANDBY)
+        with m.Elif(state == State.STANDBY):
+            with m.If(drained):
+                go(State.QUALIFY)
+            with m.Elif(self.judge & self.recharge_due):
+                go(State.TOP_OFF)
+        with m.Else():  # An unused encoding ends here too.
+            go(State.FAULT)
+        m.d.comb += self.renew.eq(self.gone | ((state == State.STANDBY) & (next_state != state)))
+        m.d.sync += [
+            state.eq(next_state),
+            self.full.eq(~(self.powered & ((next_state == State.TOP_OFF) | (next_state == State.STANDBY)))),
+            self.fault.eq(~(self.powered & (next_state == State.FAULT))),
+        ]
+        self._show_phase(m, next_state)
+        return m
+
+    def _show_phase(self, m: Module, next_state: Any) -> None:
+        resting = {State.QUALIFY: Phase.WAITING, State.STANDBY: Phase.STANDBY, State.FAULT: Phase.FAULT}
+        charging = {State.PRECHARGE: Phase.PRECHARGE, State.FAST: Phase.FAST, State.TOP_OFF: Phase.TOP_OFF}
+        with m.If(~self.powered):
+            m.d.sync += self.phase.eq(Phase.OFF)
+        with m.Else(), m.Switch(next_state):
+            for state, phase in resting.items():
+                with m.Case(state):
+                    m.d.sync += self.phase.eq(phase)
+            for state, phase in charging.items():
+                with m.Case(state):
+                    m.d.sync += self.phase.eq(Mux(self.hold, Phase.PAUSED, phase))

@@ -1,0 +1,97 @@
+"""The three rules that end fast charge by the voltage."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.ratchet import Ratchet
+from ..blocks.streak import Streak
+from . import constants as c
+
+_RISE_BITS = 7  # Without a step, the level moves by a count at most with each of a block's 32 readings.
+
+
+class VoltageDetector(wiring.Component):
+    """Judges the ``level`` at each ``block``, and strobes ``top``, ``neg_dv``, ``zero_dv`` or ``too_low`` with it.
+
+    The block after a ``restart`` is not judged, and all begins afresh from it. So it does from a block in which the
+    level fell faster than a cell's can.
+    """
+
+    level: Signal
+    block: Signal
+    restart: Signal
+    nicd: Signal
+    top: Signal
+    neg_dv: Signal
+    zero_dv: Signal
+    too_low: Signal
+
+    def __init__(self) -> None:
+        super().__init__(
+            {"level": In(c.COUNT_BITS)}
+            | dict.fromkeys(("block", "restart", "nicd"), In(1))
+            | dict.fromkeys(("top", "neg_dv", "zero_dv", "too_low"), Out(1))
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.ratchet = ratchet = Ratchet(width=c.COUNT_BITS)
+        m.submodules.peak_timer = peak_timer = Streak(length=c.PEAK_BLOCKS)
+        m.submodules.flat_blocks = flat_blocks = Streak(length=c.TOP_BLOCKS)
+        last_level = Signal(_RISE_BITS)  # Its low bits are all that the rise needs.
+        rise = Signal(signed(_RISE_BITS))
+        rise_total = Signal(signed(_RISE_BITS + c.MEAN_STAGES))
+        age = Signal(range(c.YOUNG_BLOCKS + 1))
+        restarted = Signal()
+        afresh = Signal()
+        settled = Signal()
+        young = Signal()
+        could_be_full = Signal()
+        high_peak = Signal()
+        m.d.comb += [
+            rise.eq(self.level - last_level),
+            afresh.eq(self.restart | restarted | (rise < -c.STEP_FALL)),
+            settled.eq(age >= c.SETTLING_BLOCKS),
+            young.eq(age < c.YOUNG_BLOCKS),
+            could_be_full.eq(self.level >= c.counts(c.FLOOR_V)),
+            high_peak.eq(ratchet.peak >= c.counts(c.HIGH_V)),
+            self.too_low.eq(self.block & ~afresh & settled & (self.level < c.counts(c.HEALTHY_V))),
+        ]
+        m.d.sync += restarted.eq((restarted | self.restart) & ~self.block)
+        with m.If(self.block):
+            m.d.sync += [last_level.eq(self.level), age.eq(Mux(afresh, 0, age + young))]
+
+        # A peak that is early and low is a stored cell's hump. No rule believes it, and the ratchet forgets it.
+        believed = Signal()
+        m.d.comb += believed.eq(~afresh & could_be_full & (~young | high_peak))
+
+        # The top: the curve has been steep, and now it is not. The total is 16 times the mean rise.
+        with m.If(self.block & (afresh | ~settled)):
+            m.d.sync += rise_total.eq(0)
+        with m.Elif(self.block):
+            m.d.sync += rise_total.eq(rise_total + rise - rise_total.shift_right(c.MEAN_STAGES))
+        steep = rise_total >= c.STEEP_RISE << c.MEAN_STAGES
+        flat = rise <= rise_total.shift_right(c.MEAN_STAGES + c.TOP_STAGES)
+        m.d.comb += [
+            flat_blocks.sample.eq(self.block),
+            flat_blocks.hit.eq(believed & steep & flat),
+            self.top.eq(flat_blocks.complete),
+        ]
+
+        nicd_drop = Signal(c.COUNT_BITS - c.LOW_DROP_STAGES + 1)
+        least_drop = Signal.like(nicd_drop)
+        m.d.comb += [
+            ratchet.level.eq(self.level),
+            ratchet.sample.eq(self.block),
+            ratchet.rebase.eq(self.block & ~believed),
+            nicd_drop.eq(Mux(high_peak, ratchet.peak[c.HIGH_DROP_STAGES - 1 :], ratchet.peak[c.LOW_DROP_STAGES - 1 :])),
+            least_drop.eq(Mux(self.nicd, nicd_drop, nicd_drop[1:])),
+            self.neg_dv.eq(self.block & believed & (ratchet.drop >= least_drop)),
+            peak_timer.sample.eq(self.block),
+            peak_timer.hit.eq(believed & ~young & (ratchet.drop >= 0)),
+            self.zero_dv.eq(peak_timer.complete),
+        ]
+        return m

@@ -1,0 +1,49 @@
+"""The filter between the readings and the detector."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Signal, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.streak import Streak
+from . import constants as c
+
+
+class Follower(wiring.Component):
+    """Moves ``level`` a sixteenth of the way to each ``reading``, a clock after its ``sample``.
+
+    A reading that is over 16 counts away is ignored. The 16th of those in a row is a ``step``, and becomes the level.
+    So does every reading under ``jump``.
+    """
+
+    reading: Signal
+    sample: Signal
+    jump: Signal
+    level: Signal
+    step: Signal
+
+    def __init__(self) -> None:
+        bits = c.COUNT_BITS
+        super().__init__({"reading": In(bits), "sample": In(1), "jump": In(1), "level": Out(bits), "step": Out(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.strays = strays = Streak(length=c.STEP_READINGS)
+        total = Signal(c.COUNT_BITS + c.LEVEL_STAGES)
+        error = Signal(signed(c.COUNT_BITS + 1))
+        astray = Signal()
+        m.d.comb += [
+            self.level.eq(total[c.LEVEL_STAGES :]),
+            error.eq(self.reading - self.level),
+            astray.eq((error > c.ASTRAY_COUNTS) | (error < -c.ASTRAY_COUNTS)),
+            strays.sample.eq(self.sample),
+            strays.hit.eq(astray),
+            strays.clear.eq(self.jump),
+            self.step.eq(strays.complete),
+        ]
+        with m.If(self.step | (self.sample & self.jump)):
+            m.d.sync += total.eq(self.reading.shift_left(c.LEVEL_STAGES))
+        with m.Elif(self.sample & ~astray):
+            m.d.sync += total.eq(total + error)
+        return m

@@ -1,0 +1,58 @@
+"""The one way to the current: it counts the pulses, and times the rest after them."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.timer import Timer
+from . import constants as c
+
+
+class ChargeMeter(wiring.Component):
+    """``charge`` follows ``wanted`` a clock later, but does not rise once the limit is ``spent``.
+
+    Only ``renew`` empties the count, and ``filled`` says that it has reached the capacity. The other outputs rise 51 s,
+    55 min and 29 h after ``charge`` was last high.
+    """
+
+    tick: Signal
+    wanted: Signal
+    renew: Signal
+    charge: Signal
+    filled: Signal
+    spent: Signal
+    backed_off: Signal
+    rested: Signal
+    recharge_due: Signal
+
+    def __init__(self) -> None:
+        self.pulses = Signal(range(c.LIMIT_PULSES + 1))
+        self.idle = Timer(stages=c.RECHARGE_STAGES + 1)
+        super().__init__(
+            dict.fromkeys(("tick", "wanted", "renew"), In(1))
+            | dict.fromkeys(("charge", "filled", "spent", "backed_off", "rested", "recharge_due"), Out(1))
+        )
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.idle = idle = self.idle
+        pulses = self.pulses
+        begins = Signal()
+        m.d.comb += [
+            self.filled.eq(pulses >= c.PULSES_A_CAPACITY),
+            self.spent.eq(pulses >= c.LIMIT_PULSES),
+            begins.eq(self.wanted & ~self.charge & ~self.spent),
+            idle.run.eq(self.tick & ~self.recharge_due),
+            idle.clear.eq(self.charge),
+            self.backed_off.eq(idle.reached("back_off_time", 1 << c.BACK_OFF_STAGES)),
+            self.rested.eq(idle.reached("rest_time", 1 << c.RESTED_STAGES)),
+            self.recharge_due.eq(idle.reached("recharge_time", 1 << c.RECHARGE_STAGES)),
+        ]
+        m.d.sync += self.charge.eq(begins | (self.charge & self.wanted))
+        with m.If(begins):
+            m.d.sync += pulses.eq(pulses + 1)
+        with m.Elif(self.renew):
+            m.d.sync += pulses.eq(0)
+        return m

@@ -1,0 +1,74 @@
+"""The cycle: a break to measure in, and a pulse."""
+
+from typing import Any
+
+from amaranth.hdl import Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ..blocks.timer import Timer
+from ..blocks.vfc import sck_taps
+from . import constants as c
+
+_PULSE_ENDS = [c.BREAK_CLOCKS + c.pulse_clocks(rate_c) for rate_c in c.RATES_C]
+
+
+class SampleTimer(wiring.Component):
+    """Runs ``preset``, ``convert`` and ``pulse`` in turn. ``hold`` abandons the cycle, and a new one follows it.
+
+    ``done`` strobes on the clock after a conversion, and ``judge`` on the next. A cycle ends with its pulse, unless it
+    is ``gentle`` and 8 times as long, or ``resting`` and 12.8 s long.
+    """
+
+    tick: Signal
+    hold: Signal
+    gentle: Signal
+    resting: Signal
+    rate: Signal
+    preset: Signal
+    convert: Signal
+    integrate: Signal
+    sck: Signal
+    done: Signal
+    judge: Signal
+    pulse: Signal
+    convert_clocks = c.CONVERT_CLOCKS
+
+    def __init__(self) -> None:
+        super().__init__(
+            dict.fromkeys(("tick", "hold", "gentle", "resting"), In(1))
+            | {"rate": In(c.RATE_BITS)}
+            | dict.fromkeys(("preset", "convert", "integrate", "sck", "done", "judge", "pulse"), Out(1))
+        )
+        self.divider = Timer(stages=(max(_PULSE_ENDS) << c.GENTLE_STAGES).bit_length())
+        self.sck_taps = sck_taps(self.divider, self.convert)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.divider = divider = self.divider
+
+        # Where the pulse ends, so that it carries 1/4096 of the capacity at this rate.
+        pulse_units = Signal(range((max(_PULSE_ENDS) >> c.PULSE_UNIT_STAGES) + 1))
+        with m.Switch(self.rate):
+            for code, clocks in enumerate(_PULSE_ENDS):
+                with m.Case(code):
+                    m.d.comb += pulse_units.eq(clocks >> c.PULSE_UNIT_STAGES)
+        pulse_end = pulse_units.shift_left(c.PULSE_UNIT_STAGES)
+        gentle_end = pulse_end.shift_left(c.GENTLE_STAGES)
+        cycle_end = Mux(self.resting, c.RESTING_CYCLE_CLOCKS, Mux(self.gentle, gentle_end, pulse_end))
+
+        convert_start = c.CONVERT_END - c.CONVERT_CLOCKS
+        m.d.comb += [
+            divider.run.eq(self.tick),
+            divider.clear.eq(self.hold | divider.reached("cycle_over", cycle_end)),
+            self.preset.eq(divider.during("settle_time", 0, convert_start)),
+            self.integrate.eq(self.sck_taps[0]),
+            self.sck.eq(self.sck_taps[1]),
+            self.pulse.eq(divider.during("pulse_time", c.BREAK_CLOCKS, pulse_end)),
+        ]
+        m.d.sync += [
+            self.convert.eq(divider.during("convert_time", convert_start, c.CONVERT_END, when=~self.hold)),
+            self.done.eq(divider.at("convert_end", c.CONVERT_END - 1, when=~self.hold)),
+            self.judge.eq(self.done & ~self.hold),
+        ]
+        return m
