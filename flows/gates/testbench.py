@@ -109,7 +109,11 @@ def tests_for(chip: Chip, shape: Shape, gates: Netlist | None, simulator: str) -
     A ripple timer's own need its stages' nets, and Icarus to force them.
     """
     ripples = simulator == "icarus" and bool(ripple_nets(chip, gates))
-    checks = [each.name for each in get_specification(chip.name).checks() if each.bench or (each.ripple and ripples)]
+    checks = [
+        each.name
+        for each in get_specification(chip.name).checks()
+        if each.bench or (each.ripple and ripples) or (each.long_bench and simulator == "verilator")
+    ]
     return [*checks * (shape.clocks_a_tick == 1), WALK if shape.is_wrapper else GAPS, UPSETS]
 
 

@@ -25,8 +25,9 @@ class Check:
     """``measure`` gives a number within ``tolerance`` of ``expected``, or the same text.
 
     ``expected`` is written out from the data sheet, never taken from the RTL's constants. A check marked ``bench`` is
-    also part of the chip's cocotb bench, where every clock is stepped, so it must be short. One marked ``ripple`` is
-    part of a ripple timer's bench too. It may be long if it waits on nothing but that timer.
+    also part of the chip's cocotb bench, where every clock is stepped, so it must be short. One marked ``long_bench``
+    may take a few million clocks, and is part of it under Verilator alone. One marked ``ripple`` is part of a ripple
+    timer's bench too. It may be long if it waits on nothing but that timer.
 
     A `deviation` is a known miss of ``expected``. It is held to ``known``, what the manual says the twin gives instead,
     so that it can neither drift nor be mended unnoticed.
@@ -42,6 +43,7 @@ class Check:
     note: str = ""
     known: Reading = None
     ripple: bool = False
+    long_bench: bool = False
 
     def __post_init__(self) -> None:
         misses = self.known is not None and not self._matches(self.known, self.expected)
