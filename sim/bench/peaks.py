@@ -1,4 +1,4 @@
-"""The evidence of a -dV detector, which in every chip is a `Ratchet` and a `Streak` of readings under its peak."""
+"""The evidence of a -dV detector, which in every chip is a `Ratchet` and one or more readings under its peak."""
 
 import math
 from collections.abc import Callable
@@ -40,11 +40,10 @@ class PeakWatch:
         assert row is not None
         readings = list(seen.samples["level"][row + 1 - self.in_a_row : row + 1])
         listed = f"{', '.join(map(str, readings[:-1]))} and {readings[-1]}"
+        subject = f"{_IN_WORDS.get(self.in_a_row, self.in_a_row)} {self.noun}s in a row, {listed}, were"
+        subject = subject if self.in_a_row > 1 else f"the {self.noun}, {readings[0]}, was"
         peak, figures = self._peak(seen, row)
-        text = (
-            f"{_IN_WORDS.get(self.in_a_row, self.in_a_row)} {self.noun}s in a row, {listed}, were at least "
-            f"{self.drop(seen, row)} counts under {peak} ({self._scale(seen)})"
-        )
+        text = f"{subject} at least {self.drop(seen, row)} counts under {peak} ({self.scale(seen)})"
         return text, figures | {"readings": readings}
 
     def standing(self, seen: Seen) -> Finding:
@@ -62,7 +61,8 @@ class PeakWatch:
         if under < 0:
             return f"{text} was a new peak", figures | {"peak": level, "peak_s": seen.time_s(row)}
         peak, of_peak = self._peak(seen, row)
-        rule = f"-dV takes {_IN_WORDS.get(self.in_a_row, self.in_a_row)} in a row that are {drop} under"
+        how_many = f"{_IN_WORDS.get(self.in_a_row, self.in_a_row)} in a row that are " * (self.in_a_row > 1)
+        rule = f"-dV takes {how_many}{drop} under"
         return f"{text} was {f'{under} under' if under else 'level with'} {peak}, and {rule}", of_peak | figures
 
     def shown(self, seen: Seen) -> range:
@@ -90,7 +90,7 @@ class PeakWatch:
         if seen.reason == "neg_dv" and (last := seen.latest("complete")) is not None:
             ending = range(last + 1 - self.in_a_row, last + 1)
             curves.append(Curve("-dV", "verdict", [level[row] if row in ending else math.nan for row in rows]))
-        return Panel(f"-dV: {self._scale(seen)}", "Counts", [seen.time_s(row) for row in rows], curves)
+        return Panel(f"-dV: {self.scale(seen)}", "Counts", [seen.time_s(row) for row in rows], curves)
 
     def peak_words(self, seen: Seen) -> Finding:
         """The peak at the last sample."""
@@ -107,7 +107,7 @@ class PeakWatch:
         peak = seen.samples["peak"]
         return next((earlier for earlier in reversed(range(row)) if peak[earlier] != peak[row]), None)
 
-    def _scale(self, seen: Seen) -> str:
+    def scale(self, seen: Seen) -> str:
         if seen.circuit.application.rate_c is None:
             return f"a count is {1e3 * self.count_v:.3g} mV at {self.pin}"
         return f"a count is {1e3 * self.count_v / seen.circuit.divider:.3g} mV of the pack"
