@@ -188,6 +188,8 @@ def scenarios(
 
 def _outcome(result: Any) -> str:
     """How the first fast charge ended, how many there were, and the totals of the whole run."""
+    from ..sim.bench.results import starts_and_pauses
+
     battery = result.battery
     if result.stop:
         ending = f"{briefly(result.stop.reason)} at {spoken(result.stop.time_s)}"
@@ -195,6 +197,7 @@ def _outcome(result: Any) -> str:
         ending = "no stop" if result.outcome == "input_ended" else "never starts"
     starts = [start.start_s for start in result.phases if start.phase == "fast"]
     waited = f"waits {spoken(starts[0])}, " if starts and starts[0] > 60 else ""
-    again = f", {len(starts)} starts" if len(starts) > 1 else ""
+    started, pauses = starts_and_pauses(result.phases, result.stop)
+    again = f", {started} starts" * (started > 1) + f", {pauses} pause{'s' * (pauses > 1)}" * (pauses > 0)
     share = battery.total_charge_in_mah / battery.capacity_mah
     return f"{waited}{ending}{again}; {share:.0%}, {battery.peak_temperature_c:.0f} C"

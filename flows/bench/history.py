@@ -29,7 +29,8 @@ class History:
     def record(self, time_s: float, levels: Levels) -> None:
         before, self._before = self._before, levels
         was_fast, is_fast = (each["chip_phase"] == Phase.FAST.value for each in (before, levels))
-        self.starts += is_fast and not was_fast and self._guard_s is None
+        paused = self.starts and not self.stop
+        self.starts += is_fast and not (was_fast or paused) and self._guard_s is None
         if levels["hold"] != before["hold"]:
             if levels["hold"] == Hold.GUARD.value:
                 self._guard_s = time_s

@@ -20,6 +20,13 @@ class PhaseStart:
     start_s: float
 
 
+def starts_and_pauses(phases: Iterable[PhaseStart], stop: Stop | None) -> tuple[int, int]:
+    """How often fast charge started, and how often before its first ``stop`` it went on after a pause."""
+    times_s = [start.start_s for start in phases if start.phase == "fast"]
+    pauses = sum(stop is None or time_s < stop.time_s for time_s in times_s[1:])
+    return len(times_s) - pauses, pauses
+
+
 @dataclass(frozen=True)
 class Edge:
     time_s: float

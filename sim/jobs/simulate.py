@@ -13,7 +13,7 @@ from ..bench.chip import Chip
 from ..bench.circuit import Application, Circuit
 from ..bench.dropout import Dropout
 from ..bench.options import Options, running, summary
-from ..bench.results import BatteryReport, Result
+from ..bench.results import BatteryReport, Result, starts_and_pauses
 from ..bench.settings import Settings
 from ..bench.surroundings import Surroundings
 from ..bench.terminals import Levels
@@ -159,7 +159,7 @@ def run_scenario(
             *battery_warnings(scenario),
             *supply_warnings(circuit, world.starved_s),
             *unheeded_warnings(scenario),
-            *run_warnings(sum(start.phase == "fast" for start in session.phases), len(session.phases), peak_c),
+            *run_warnings(starts_and_pauses(session.phases, session.stop)[0], len(session.phases), peak_c),
         ],
     )
 
