@@ -40,7 +40,7 @@ class _GroupedHelp(TyperGroup):
 
 app = typer.Typer(
     cls=_GroupedHelp,
-    help="Digital twins of five NiCd/NiMH fast-charge controllers. Try: nickeltwin simulate mc33340",
+    help="Digital twins of five NiCd/NiMH fast chargers, and one of our own. Try: nickeltwin simulate mc33340",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

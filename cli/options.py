@@ -14,7 +14,7 @@ def _picture(path: Path | None) -> Path | None:
     return path
 
 
-ChipName = Annotated[str, Argument(metavar="CHIP", help="mc33340, mc33342, u2402b, sc1766, ltc4011, or all.")]
+ChipName = Annotated[str, Argument(metavar="CHIP", help="mc33340, mc33342, u2402b, sc1766, ltc4011, nt1, or all.")]
 LogFile = Annotated[Path, Argument(metavar="LOG", help="A measured charge log.", readable=False)]
 Json = Annotated[bool, Option("--json", help="Print one JSON document and nothing else.")]
 Set = Annotated[

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 REASONS = {
     "neg_dv": "-dV (the voltage fell from its peak)",
     "zero_dv": "0dV (the voltage stayed at its peak)",
-    "d2v": "d2V/dt2 (the voltage's rise steepened)",
+    "d2v": "d2V/dt2 (the voltage's slope changed)",
     "dt_dt": "dT/dt (the temperature rose too fast)",
     "timer": "the safety timer",
     "over_voltage": "over-voltage",

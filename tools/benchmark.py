@@ -51,6 +51,7 @@ LONGEST: dict[str, tuple[int, dict[str, Any], str | None]] = {
     "u2402b": (283, {}, None),  # It has none, so it gets the MC33340's.
     "sc1766": (160, {}, "vbt"),
     "ltc4011": (258, {"r_timer": 143_000}, None),
+    "nt1": (755, {"rate_code": 0}, None),
 }
 
 VERILATOR_MAIN = """

@@ -17,6 +17,7 @@ _FOLDERS = {
     "u2402b": "u2402b",
     "sc1766": "sc1766",
     "ltc4011": "ltc4011",
+    "nt1": "nt1",
 }
 
 CHIP_NAMES = tuple(_FOLDERS)

@@ -9,7 +9,7 @@ from nickeltwin.sim.chips import get_chip
 from nickeltwin.sim.engines import Design, Harness, prepare
 
 CLOCK_HZ = 1.6e6
-PERIOD_S = {"mc33340": 1.38, "u2402b": 4.1, "sc1766": 0.94, "ltc4011": 2.0}
+PERIOD_S = {"mc33340": 1.38, "u2402b": 4.1, "sc1766": 0.94, "ltc4011": 2.0, "nt1": 0.94}
 
 
 @pytest.mark.slow
@@ -43,7 +43,9 @@ def test_it_charges_only_while_every_converter_comparator_moves(chip, board_top)
     for which in range(len(converters)):
         for stuck_at in (0, 1):
             engine = new_engine()
-            assert not charges_within(engine, round(0.08 * CLOCK_HZ))  # No conversion has finished yet.
+            assert not charges_within(
+                engine, round((0.06 if chip == "nt1" else 0.08) * CLOCK_HZ)
+            )  # No conversion has finished yet.
             assert charges_within(engine, 2 * period)
             engine.set(0, 1 << which)
             engine.set(1, stuck_at)
@@ -67,7 +69,8 @@ def test_no_switching_signal_reaches_a_pin_and_every_enable_starts_low(chip, fro
 @pytest.mark.parametrize("chip", CHIP_NAMES)
 def test_no_pin_passes_3_3_volts_at_the_adc(chip):
     highest = {"vcc": 34 if chip == "ltc4011" else 18, "vs": 26, "vdd": 18, "bat": 34, "vbatt": 5.3, "sensor": 6.5}
-    highest |= {"vbt": 4.2, "ntc": 5.85, "vtemp": 3.3, "vsen": 2.5, "t2": 3.3, "vcell": 2.5}
+    highest |= {"vbt": 4.2, "ntc": 5.85, "vtemp": 3.3, "vsen": 2.5, "t2": 3.3, "vcell": 2.5, "vin": 34}
+    highest |= {"ntc": 2.5} if chip == "nt1" else {}
     for channel in get_chip(chip).front_end.channels:
         assert highest[channel.pin] / channel.attenuation <= 3.3
         assert volts(4.096 * channel.attenuation) < 2 ** (VOLTS.width - 1) - 1

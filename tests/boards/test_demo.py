@@ -50,8 +50,10 @@ def ending(sent):
         ("mc33342", 12e6, ["trickle", "neg_dv"]),
         ("u2402b", SLOW_CLOCK_HZ, ["top_off", "d2v"]),
         ("ltc4011", SLOW_CLOCK_HZ, ["standby", "neg_dv"]),
+        ("nt1", 12e6, ["top_off", "d2v"]),
     ],
 )
+@pytest.mark.in_full("its oscillator needs the whole 12 MHz; test_nt1.py plays its curve", chip=["nt1"])
 @pytest.mark.long
 def test_the_demo_ends_its_charge_within_a_minute(chip, clock_hz, expected, board_top):
     sent, led_changes = play(board_top(chip, "demo", clock_hz), clock_hz, 55)

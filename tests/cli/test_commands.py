@@ -32,14 +32,14 @@ def test_simulate_answers_in_words_and_writes_what_was_asked(cli):
     assert replayed["log"]["cells"] == 4
 
 
-def test_all_compares_the_five_and_shares_out_the_settings(cli):
+def test_all_compares_the_six_and_shares_out_the_settings(cli):
     options = ("--set", "timer_min=141", "--set", "sc1766.timer_min=160", "--duration", 60, "--csv", "all.csv")
     results = json.loads(cli("simulate", "all", *options, "--plot", "all.svg", "--json").stdout)["results"]
-    assert [result["settings"].get("timer_min") for result in results] == [141, 141, None, 160, None]
+    assert [result["settings"].get("timer_min") for result in results] == [141, 141, None, 160, None, None]
     assert {result["outcome"] for result in results} == {"input_ended"}
     with Path("all.csv").open() as file:
-        assert len({row["chip"] for row in csv.DictReader(file)}) == 5
-    assert cli("simulate", "all", "--duration", 60).stdout.count("input ended") == 5
+        assert len({row["chip"] for row in csv.DictReader(file)}) == 6
+    assert cli("simulate", "all", "--duration", 60).stdout.count("input ended") == 6
 
 
 def test_drive_gives_the_documented_json(cli):
@@ -67,7 +67,7 @@ def test_drive_all_gives_each_chip_its_own_pins(cli):
     Path("pins.csv").write_text("time_s,vsen,vbt\n0,1.5,2.8\n2,2.5,0.1\n3,2.5,0.1\n")
     results = json.loads(cli("drive", "all", "pins.csv", "--json", "--plot", "all.png").stdout)["results"]
     reasons = [result["stop"] and result["stop"]["reason"] for result in results]
-    assert reasons == ["over_voltage", "over_voltage", None, "under_voltage", None]
+    assert reasons == ["over_voltage", "over_voltage", None, "under_voltage", None, None]
 
 
 def test_with_no_compiler_it_uses_python_and_says_so(cli):

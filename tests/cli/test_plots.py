@@ -38,7 +38,13 @@ def legends_of(figure):
 
 @pytest.mark.parametrize(
     ("chip", "panels"),
-    [("mc33340", ["-dV"]), ("u2402b", ["-dV", "d2V/dt2"]), ("sc1766", ["-dV", "0dV"]), ("ltc4011", ["-dV", "dT/dt"])],
+    [
+        ("mc33340", ["-dV"]),
+        ("u2402b", ["-dV", "d2V/dt2"]),
+        ("sc1766", ["-dV", "0dV"]),
+        ("ltc4011", ["-dV", "dT/dt"]),
+        ("nt1", ["-dV", "The top"]),
+    ],
 )
 def test_one_chips_plot_shows_its_detectors_and_the_sentence(drawn, chip, panels):
     result = sim.simulate(chip, options=TRACED)

@@ -14,7 +14,7 @@ from nickeltwin.sim.battery.scenario import scenario_names
 from nickeltwin.sim.chips import get_chip
 
 slow = pytest.mark.slow
-FOUR_CHIPS = [chip for chip in CHIP_NAMES if chip != "mc33342"]
+DISTINCT_CHIPS = [chip for chip in CHIP_NAMES if chip != "mc33342"]
 SLOPE_WINDOW_S = 8 * 20.48 * 800 / 500  # at the 500 Hz of 1C
 POWER_ON_S = 0.03
 
@@ -44,7 +44,8 @@ def test_the_default_charge_ends_as_on_the_chip_at_the_least_a_middle_and_the_hi
         result = simulate_board(chip, board="icebreaker", supply=supply_v, seed=3 * seed)
         print(chip, supply_v, result.stop, f"{result.stop.time_s / expected.time_s - 1:+.2%}")
         allowed_s = SLOPE_WINDOW_S + POWER_ON_S if chip == "u2402b" else 0.02 * expected.time_s
-        assert (result.stop.reason, result.warnings) == (expected.reason, [])
+        reasons = ("d2v", "dt_dt") if chip == "nt1" else (expected.reason,)  # Its two rules come within a block.
+        assert result.stop.reason in reasons and result.warnings == []
         assert result.stop.time_s == pytest.approx(expected.time_s, abs=allowed_s)
 
 
@@ -64,12 +65,12 @@ def test_each_time_limit_of_the_mc33340_holds_at_5_12_and_18_volts(timer_min, in
 @pytest.mark.parametrize("hz", [100, 120])
 @pytest.mark.parametrize("chip", CHIP_NAMES)
 @pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
-@pytest.mark.in_full("it runs at 100 Hz", hz=[120], chip=["mc33340", "sc1766"])
+@pytest.mark.in_full("it runs at 100 Hz", hz=[120], chip=["mc33340", "sc1766", "nt1"])
 @pytest.mark.in_full("it runs at 120 Hz", hz=[100], chip=["u2402b", "ltc4011"])
 def test_with_20_percent_of_mains_ripple_no_chip_stops_under_80_percent_in_10_seeds(chip, hz, in_full):
     ripple = {"kind": "ripple", "share": 0.2, "hz": hz}
     seeds = 10 if in_full or chip in ("sc1766", "ltc4011") else 1  # The others measure with the current off.
-    results = [charge(chip, ripple, seed=seed, duration=4000) for seed in range(seeds)]
+    results = [charge(chip, ripple, seed=seed, duration=4300 if chip == "nt1" else 4000) for seed in range(seeds)]
     print(chip, hz, [f"{result.stop.reason} {result.battery.soc:.1%}" for result in results])
     assert min(result.battery.soc for result in results) >= 0.8
 
@@ -82,7 +83,7 @@ def test_without_the_mean_that_ripple_ends_the_charge_early(monkeypatch):
 
 
 @slow
-@pytest.mark.parametrize("chip", FOUR_CHIPS)
+@pytest.mark.parametrize("chip", DISTINCT_CHIPS)
 def test_no_bus_fault_restarts_a_finished_charge(chip):
     stop = charge(chip, soc=0.7, duration=1800).stop
     faults = [bus_fault(stop.time_s + 5, for_s=0.001, every_s=1.0007), bus_fault(stop.time_s + 30, for_s=60)]
@@ -92,7 +93,7 @@ def test_no_bus_fault_restarts_a_finished_charge(chip):
 
 @slow
 @pytest.mark.parametrize("fault", [{"for_s": 0.25}, {"for_s": 0.002, "every_s": 1}], ids=["once", "each second"])
-@pytest.mark.parametrize("chip", FOUR_CHIPS)
+@pytest.mark.parametrize("chip", DISTINCT_CHIPS)
 def test_a_short_bus_fault_holds_the_charge_off_and_then_it_is_finished(chip, fault):
     result = charge(chip, bus_fault(400, **fault), soc=0.5, duration=2400)
     held, resumed, *_ = (start for start in result.phases if start.start_s >= 400)
@@ -129,7 +130,7 @@ def test_a_bus_fault_that_stays_leaves_the_charge_off(at_s, outcome):
 
 
 @slow
-@pytest.mark.parametrize("chip", FOUR_CHIPS)
+@pytest.mark.parametrize("chip", DISTINCT_CHIPS)
 def test_each_pack_has_the_guards_whole_time_but_a_loose_contact_gets_no_more(chip):
     def swapped(for_s):
         return charge(
@@ -150,7 +151,7 @@ def test_an_mc33340_with_a_thermistor_charges_when_its_supply_comes_after_the_bo
 
 
 @slow
-@pytest.mark.parametrize("chip", FOUR_CHIPS)
+@pytest.mark.parametrize("chip", DISTINCT_CHIPS)
 def test_the_jump_and_the_engine_change_nothing(chip):
     events = [{"kind": "open", "at_s": 0.5, "for_s": 0.1}, bus_fault(0.75, for_s=0.01)]
 

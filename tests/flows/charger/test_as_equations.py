@@ -7,7 +7,7 @@ from nickeltwin.sim.chips import get_chip
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("chip", ["mc33340", "u2402b", "sc1766", "ltc4011"])
+@pytest.mark.parametrize("chip", ["mc33340", "u2402b", "sc1766", "ltc4011", "nt1"])
 def test_the_adcs_inputs_and_the_current_agree(spice, chip):
     bench = spice(chip, supply=15, **({"backup": "temperature"} if chip == "mc33340" else {}))
     model, enables = BoardCircuit(get_chip(chip), bench.circuit), get_chip(chip).front_end.shares

@@ -37,6 +37,7 @@ def rows(path):
         ("sc1766", {"package": 8}),
         ("ltc4011", {}),
         ("ltc4011", {"thermistor": "off"}),
+        ("nt1", {"thermistor": "off"}),
     ],
 )
 def test_the_list_the_schematic_and_the_netlist_have_the_same_parts(chip, settings):

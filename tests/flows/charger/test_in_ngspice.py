@@ -11,6 +11,7 @@ CHIPS = {  # settings; the battery pin's attenuation; and the level above which 
     "u2402b": ({}, 2, 5.0),
     "sc1766": ({}, 2, 3.7),
     "ltc4011": ({}, 1, None),
+    "nt1": ({}, 1, None),
 }
 NIL_A = 1.6e-3  # What the removal network passes at the most: 34 V into 22 k.
 
@@ -106,6 +107,7 @@ def test_the_ratings_catch_a_pack_wired_straight_to_the_adc_and_a_small_heat_sin
         ("sc1766", {"ntc_ohms": "47k", "ntc_beta": 4090}, "A2", {0: 0.7 * 5.85 / 2, 55: 0.2 * 5.85 / 2}),
         ("u2402b", {"cold_c": 10}, "A2", {10: 4 / 2}),
         ("ltc4011", {}, "A1", {0: 1.991, 45: 0.943}),
+        ("nt1", {}, "A2", {0: 1.80, 45: 0.90}),
         ("mc33340", {"hot_c": 45}, "A2", {0: 30e-6 * 33_900, 45: 30e-6 * 4_323}),
     ],
 )

@@ -16,12 +16,19 @@ slow = pytest.mark.slow
 @slow
 @pytest.mark.parametrize("chip", CHIP_NAMES)
 @pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
+@pytest.mark.in_full("its conversions take three minutes on gates; a full pack stands in", chip=["nt1"])
 def test_the_default_charge_on_a_foundrys_gates_ends_on_the_rtls_clock(chip, sg13g2, cli):
     (found,) = json.loads(cli("simulate", chip, "--gates", "--liberty", sg13g2, "--json").stdout)["results"]
     wanted = simulate(chip).as_dict()
-    assert found["stop"] == wanted["stop"] and 55 * 60 < found["stop"]["time_s"] < 65 * 60
+    assert found["stop"] == wanted["stop"] and 55 * 60 < found["stop"]["time_s"] < (67 if chip == "nt1" else 65) * 60
     assert found["battery"] == pytest.approx(wanted["battery"], rel=1e-3)
     assert "set from the RTL's" in found["notes"][-1]
+
+
+@slow
+def test_nt1_ends_the_charge_of_a_full_pack_on_gates():
+    found = simulate_gates("nt1", soc=1.0, rate=2, duration=200)
+    assert found.stop == simulate("nt1", soc=1.0, rate=2, duration=200).stop and found.stop.reason == "dt_dt"
 
 
 @slow

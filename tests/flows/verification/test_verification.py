@@ -24,7 +24,7 @@ from nickeltwin.rtl.sc1766.timers import SafetyTimer
 from nickeltwin.sim import CHIP_NAMES
 from nickeltwin.sim.chips import get_chip
 
-MOST_UM2 = {"mc33340": 10_000, "mc33342": 10_000, "u2402b": 18_000, "sc1766": 18_000, "ltc4011": 36_000}
+MOST_UM2 = {"mc33340": 10_000, "mc33342": 10_000, "u2402b": 18_000, "sc1766": 18_000, "ltc4011": 36_000, "nt1": 36_000}
 
 
 @pytest.mark.slow

@@ -18,9 +18,9 @@ from nickeltwin.flows.verilog.export import TARGETS
 from nickeltwin.sim import CHIP_NAMES
 
 slow = pytest.mark.slow
-FOUR_CHIPS = [chip for chip in CHIP_NAMES if chip != "mc33342"]
+DISTINCT_CHIPS = [chip for chip in CHIP_NAMES if chip != "mc33342"]
 OVER_VOLTAGE = {"mc33340": "over_voltage", "mc33342": "over_voltage", "u2402b": "removed", "sc1766": "vbt_high"}
-OVER_VOLTAGE["ltc4011"] = "over_voltage"
+OVER_VOLTAGE |= {"ltc4011": "over_voltage", "nt1": "hot"}
 
 
 @pytest.fixture
@@ -45,14 +45,14 @@ def replace_in(path, old, new):
 
 
 def deafen(exported):
-    """The core no longer hears that the pack's voltage is too high."""
+    """The core no longer hears that the pack's voltage is too high, or NT1 that it is hot."""
     name = OVER_VOLTAGE[exported.chip]
     replace_in(exported.files[0], f"{name}_meta <= {name};", f"{name}_meta <= 1'b0;")
 
 
 @slow
 @pytest.mark.parametrize(
-    ("chip", "target"), [("mc33342", "fpga"), ("sc1766", "fpga"), *product(FOUR_CHIPS, ("asic", "tinytapeout"))]
+    ("chip", "target"), [("mc33342", "fpga"), ("sc1766", "fpga"), *product(DISTINCT_CHIPS, ("asic", "tinytapeout"))]
 )
 @pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
 def test_make_and_fusesoc_pass_and_then_fail_on_a_broken_core(chip, target, tool):
@@ -117,7 +117,7 @@ def test_the_assertions_bind_in_verilator(chip):
 
 
 @slow
-@pytest.mark.parametrize("chip", FOUR_CHIPS)
+@pytest.mark.parametrize("chip", DISTINCT_CHIPS)
 def test_the_tiny_tapeout_test_runs_on_the_rtl_and_on_gates(chip, tool, in_full):
     for name in ("src/project.v", "test/tb.v", "test/test.py", "test/Makefile", "info.yaml", "docs/info.md"):
         Path(name).parent.mkdir(exist_ok=True)

@@ -9,6 +9,8 @@ from nickeltwin.base import InputError
 from nickeltwin.sim import CHIP_NAMES, simulate
 from nickeltwin.sim.battery.scenario import build_scenario, scenario_names, scenario_text
 
+TWINS = CHIP_NAMES[:5]  # NT1 has a file of its own.
+
 
 @cache
 def run(chip, case, **options):
@@ -97,7 +99,7 @@ def test_a_loose_contact_restarts_the_timers_and_overcharges(chip):
     assert len(starts(result)) > 25 and result.battery.total_charge_in_mah > 1.3 * 2000
 
 
-@pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.parametrize("chip", TWINS)
 def test_a_sagging_supply_restarts_the_chip_and_never_sticks_on(chip):
     result = run(chip, "supply-dip")
     spans = [b.start_s - a.start_s for a, b in zip(result.phases, result.phases[1:], strict=False) if a.phase == "fast"]
@@ -115,14 +117,14 @@ def test_without_ac_mode_the_sc1766_is_fooled_too():
     assert simulate("sc1766", scenario="load-step", settings={"mode": "normal"}).stop.time_s < 1510
 
 
-@pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.parametrize("chip", TWINS)
 def test_a_shorted_cell_ends_the_charge_and_only_the_ltc4011_calls_it_a_fault(chip):
     result = run(chip, "shorted-cell")
     assert 25 <= minutes(result) < 27
     assert result.phases[-1].phase == ("fault" if chip == "ltc4011" else "trickle")
 
 
-@pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.parametrize("chip", TWINS)
 def test_a_pack_put_back_gets_a_clean_new_charge(chip):
     result = run(chip, "pack-removed")
     assert result.stop.time_s == pytest.approx(1200, abs=0.1)

@@ -17,6 +17,7 @@ SETTINGS = {
     "u2402b": [{"f_osc": 800}, {"formation": "on"}],
     "sc1766": [{"timer_min": 40}, {"timer_min": 80, "package": 8}],
     "ltc4011": [{"r_timer": 24900}, {"r_timer": 33200, "chem": "nicd"}],
+    "nt1": [{"rate_code": 22}, {"rate_code": 20, "chem": "nicd"}],
 }
 MUST_SEE = {
     "mc33340": {"neg_dv", "timer", "over_voltage", "under_voltage", "over_temperature"},
@@ -24,6 +25,7 @@ MUST_SEE = {
     "u2402b": {"neg_dv", "d2v", "over_voltage"},
     "sc1766": {"neg_dv", "zero_dv", "timer", "over_voltage"},
     "ltc4011": {"neg_dv", "dt_dt", "timer", "under_voltage"},
+    "nt1": {"neg_dv", "zero_dv", "dt_dt", "timer"},
 }
 
 
@@ -51,18 +53,34 @@ def random_curve(chance, minutes):
     return volts, np.clip(degrees, -30, 90)
 
 
-@pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.parametrize("chip", [pytest.param(c, marks=[pytest.mark.slow] * (c == "nt1")) for c in CHIP_NAMES])
 @pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
 def test_the_rtl_and_the_reference_model_agree(chip):
     described, reasons = get_chip(chip), Counter()
-    for seed in range(40):
+    for seed in range(20 if chip == "nt1" else 40):
         chance = np.random.default_rng(seed)
         settings = SETTINGS[chip][seed % 2]
         circuit = described.circuit(Application(rate_c=1), settings)
         minutes = np.arange(0, 75, circuit.sample_clocks / circuit.clock_hz / 60)
+        volts, degrees = random_curve(chance, minutes)
+        volts += 0.07 * (chip == "nt1" and seed > 3)  # It takes nothing under 1.40 V for full.
         verdict = against_reference(
-            rig_for(described), get_specification(chip).reference, *random_curve(chance, minutes), settings=settings
+            rig_for(described), get_specification(chip).reference, volts, degrees, settings=settings
         )
         assert "reference model" not in verdict, f"seed {seed}: {verdict}"
         reasons[verdict] += 1
     assert reasons.keys() >= MUST_SEE[chip]
+
+
+@pytest.mark.parametrize(
+    ("first_v", "then_v", "then_c", "reason"),
+    [
+        (1.5, 1.5, 50, "over_temperature"),
+        (1.4, 1.4, 50, "none"),
+        (1.3, 1.95, 25, "over_voltage"),
+        (1.3, 1.0, 25, "under_voltage"),
+    ],
+)
+def test_they_agree_on_nt1s_limits(first_v, then_v, then_c, reason):
+    volts, degrees = [first_v] * 50 + [then_v] * 200, [25] * 50 + [then_c] * 200
+    assert against_reference(rig_for(get_chip("nt1")), get_specification("nt1").reference, volts, degrees) == reason

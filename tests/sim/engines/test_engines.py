@@ -34,6 +34,10 @@ ACTIVITY = {
         {"dcin": [12, 12, 0], "vtemp": [3.3, 1.4, 1.3, 0.5, 0, 2.2], "chem": [0, None], "pwm_tick": [0, 0, 1]},
         ("vcell", 1.35, [0, 0.8, 1.2, 2]),
     ),
+    "nt1": (
+        {"vin": [12] * 30 + [3], "ntc": [1.3, 1.3, 1.2, 1.5, 0.8, None], "rate4": [0, 1], "nicd": [0, 1]},
+        ("vcell", 1.35, [0, 0.8, 2.5]),
+    ),
 }
 
 
@@ -57,7 +61,9 @@ def random_run(rig, seed, *, steps, longest):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("chip", ["mc33340", "u2402b", "sc1766", pytest.param("ltc4011", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "chip", ["mc33340", "u2402b", "sc1766", *(pytest.param(c, marks=pytest.mark.slow) for c in ("ltc4011", "nt1"))]
+)
 def test_jumping_lands_where_stepping_does(chip, seed):
     jumped, stepped = (rig_for(get_chip(chip), "compiled", jump=jump, probe=True) for jump in (True, False))
     run = random_run(jumped, seed, steps=150, longest=60_000)
@@ -66,11 +72,12 @@ def test_jumping_lands_where_stepping_does(chip, seed):
 
 
 @pytest.mark.parametrize(
-    "chip", [pytest.param(c, marks=[pytest.mark.slow] * (c == "ltc4011")) for c in CHIP_NAMES if c != "mc33342"]
+    "chip",
+    [pytest.param(c, marks=[pytest.mark.slow] * (c in ("ltc4011", "nt1"))) for c in CHIP_NAMES if c != "mc33342"],
 )
 def test_the_engines_agree(chip):
     compiled, python = (rig_for(get_chip(chip), engine, jump=True, probe=True) for engine in ("compiled", "python"))
-    longest = 30_000 if chip == "mc33340" else 1500
+    longest = 30_000 if chip in ("mc33340", "nt1") else 1500
     assert random_run(compiled, 7, steps=25, longest=longest) == random_run(python, 7, steps=25, longest=longest)
 
 

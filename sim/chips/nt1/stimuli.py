@@ -1,0 +1,40 @@
+"""What NT1's checks share."""
+
+from collections.abc import Iterable
+from functools import partial
+from itertools import accumulate
+
+from ...bench.session import Session
+from ...verify.measurements import Check
+
+CYCLE_S = 308_225 / 327_680  # at 1C
+BLOCK_S = 32 * CYCLE_S
+COUNT_V = 2 / 2048
+
+chosen = partial(Check, basis="chosen")
+"""NT1's page is all the data sheet that it has."""
+
+
+def volts_of(count: float) -> float:
+    return (count + 0.5) * COUNT_V
+
+
+def pulses(session: Session) -> int:
+    return len(session.times("charge", 1))
+
+
+def chatter(session: Session, cycles: int) -> Session:
+    """The contact opens for a moment early in each pulse, so that a cycle is little more than its break."""
+    level_v = session.inputs["vcell"]
+    for _ in range(cycles):
+        session.wait(0.063).set(vcell=0.0).wait(1e-4).set(vcell=level_v)
+    return session
+
+
+def follow(session: Session, rises: Iterable[float]) -> Session:
+    """VCELL moves by each of ``rises``, in counts, in one block after another, for as long as nothing stops."""
+    start_v, start_s = session.inputs["vcell"] or 0.0, session.time_s
+    for half, counts in enumerate(accumulate(rise / 2 for rise in rises for _ in range(2)), 1):
+        if not session.stop:
+            session.set(vcell=start_v + counts * COUNT_V).wait_for_stop(start_s + half * BLOCK_S / 2 - session.time_s)
+    return session

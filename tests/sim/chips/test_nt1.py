@@ -1,0 +1,163 @@
+"""What NT1 is for: every field case, with every cell, and charges that were measured."""
+
+import csv
+import json
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from nickeltwin.sim import CHIP_NAMES, Options, design, drive, replay, simulate, sweep
+from nickeltwin.sim.battery.named import battery_names
+from nickeltwin.sim.battery.scenario import build_scenario, scenario_names
+from nickeltwin.sim.chips import get_chip
+
+slow = pytest.mark.slow
+MOST_IN = {"already-full": 0.15, "already-full-2c": 0.15, "slow-charge": 1.5, "standby-month": 2.0}
+LEAST_FULL = {"shorted-cell": 0, "supply-dip": 0, "standby-month": 0.85}
+
+
+def assert_passes(case, **options):
+    """Returns the result. A pack that is put in at 55 C must not get warmer."""
+    result = simulate("nt1", scenario=case, **options)
+    battery = result.battery
+    assert battery.peak_temperature_c <= (55 if case == "hot-insert" else 48)
+    assert battery.final_soc >= LEAST_FULL.get(case, 0.9)
+    assert battery.total_charge_in_mah <= MOST_IN.get(case, 1.3) * battery.capacity_mah
+    return result
+
+
+def charge(*events, **options):
+    tables = ["[[events]]\n" + "".join(f"{k} = {json.dumps(v)}\n" for k, v in event.items()) for event in events]
+    Path("case.toml").write_text("format = 1\n" + "".join(tables))
+    return simulate("nt1", scenario="case.toml", **options)
+
+
+def starts(result, phase="fast"):
+    return [start.start_s for start in result.phases if start.phase == phase]
+
+
+@pytest.mark.parametrize("case", scenario_names())
+def test_it_passes_the_field_case(case):
+    assert_passes(case)
+
+
+@slow
+@pytest.mark.parametrize("cell", battery_names())
+@pytest.mark.parametrize("own_rate", [True, False])
+@pytest.mark.in_full("each cell runs at the rate that it was measured at", own_rate=[False])
+def test_it_passes_every_field_case_with_a_measured_cell(cell, own_rate):
+    """A cell brings its own rate. Where that cannot fill it before the case ends, the case is given more time."""
+    for case in scenario_names():
+        plain, own = (build_scenario(case, each, {}, {}, chips=CHIP_NAMES).charge for each in (None, cell))
+        if own_rate and case in ("load-step", "pack-removed", "switcher-noise"):
+            assert_passes(case, battery=cell, duration=own.duration_s / min(own.rate_c, 1))
+        else:
+            assert_passes(case, battery=cell, rate=(own if own_rate else plain).rate_c)
+
+
+def test_no_current_flows_into_a_pack_above_45_c():
+    trace = simulate("nt1", scenario="hot-insert", options=Options(trace=True)).trace
+    assert 0 < trace["temperature_C"][trace["current_A"] > 0].max() < 45
+
+
+@slow
+def test_it_ends_the_measured_charges_near_their_peaks(shared):
+    verdicts = Counter()
+    with (shared / "charges/index.csv").open() as file:
+        rows = [row for row in csv.DictReader(file) if row["kind"] != "slow"]
+    for row in rows:
+        rate = float(row["rate_c"])
+        stop = replay("nt1", shared / "charges" / row["file"], cells=int(row["cells"]), rate=rate, smooth=0).stop
+        if row["kind"] == "unfinished":
+            verdicts["early" if stop else "right"] += 1
+        elif stop and stop.time_s < float(row["peak_from_s"]) - 360 / rate:
+            verdicts["early"] += 1
+        elif stop and stop.reason in ("d2v", "neg_dv", "zero_dv", "dt_dt"):
+            verdicts["right"] += stop.time_s <= float(row["peak_to_s"]) + 360 / rate
+    print(verdicts)
+    assert len(rows) == 43 and verdicts["right"] >= 40 and verdicts["early"] <= 2
+
+
+@slow
+@pytest.mark.parametrize("thermistor", ["on", "off"])
+@pytest.mark.parametrize(
+    ("rate", "noise", "most"), [(1, None, 0.001), (0.5, None, 0.001), (1, 5, 0.01), (0.5, 5, 0.01)]
+)
+def test_few_of_10_000_charges_stop_early_or_late(rate, noise, most, thermistor):
+    found = sweep("nt1", runs=10_000, rate=rate, noise=noise, settings={"thermistor": thermistor})
+    print(found.early_stop_rate, found.missed_stop_rate, found.reasons)
+    assert found.early_stop_rate + found.missed_stop_rate < most
+    for repeat in found.repeats[:-1]:  # A count can move a stop by a block or two, of 0.8 % each.
+        assert repeat.rtl_time_s == pytest.approx(repeat.time_s, rel=0.02)
+
+
+@pytest.mark.parametrize("case", ["stored-cell", "load-step", "loose-contact", "switcher-noise", "already-full"])
+def test_it_needs_no_thermistor_for(case):
+    assert assert_passes(case, settings={"thermistor": "off"}).stop.reason in ("d2v", "neg_dv")
+
+
+def test_a_pause_is_neither_a_stop_nor_a_new_start():
+    result = simulate("nt1", scenario="loose-contact")
+    assert len(starts(result)) > 5 and result.stop.time_s > 3600 and result.warnings == []
+
+
+def test_it_tries_a_collapsing_supply_about_once_a_minute():
+    assert np.diff(starts(simulate("nt1", scenario="supply-dip"))) == pytest.approx([51.7] * 11, abs=0.2)
+
+
+def test_a_shorted_cell_ends_in_a_fault():
+    result = simulate("nt1", scenario="shorted-cell")
+    assert (result.stop.reason, result.phases[-1].phase) == ("under_voltage", "fault")
+
+
+def test_a_shorted_cell_in_a_long_pack_is_not_charged_again_and_again():
+    result = charge({"kind": "short", "cells": 1, "at_s": 600}, cells=10, duration=20 * 3600)
+    assert result.battery.total_charge_in_mah < 1.3 * 2000 and result.battery.peak_temperature_c < 48
+
+
+def test_a_pack_that_its_appliance_drains_is_charged_again():
+    result = charge({"kind": "load", "amps": 0.5, "at_s": 6000, "for_s": 13_000}, duration=30_000)
+    assert result.battery.final_soc > 0.9
+
+
+def test_a_product_that_is_unplugged_in_mid_charge_and_used_gets_a_whole_charge():
+    away = {"at_s": 3000, "for_s": 3000}
+    result = charge({"kind": "supply", "volts": 0, **away}, {"kind": "load", "amps": 1.7, **away}, duration=12_000)
+    assert result.battery.final_soc > 0.95
+
+
+def test_the_demos_curve_ends_at_its_top():
+    demo = get_chip("nt1").front_end.demo
+    times_s = np.arange(0, demo.step_s * (len(demo.curve) - 1), 3.0)
+    levels = np.interp(times_s / demo.step_s, range(len(demo.curve)), demo.curve)
+    stop = drive(
+        "nt1", [{"time_s": t, "vcell": v} for t, v in zip(times_s.tolist(), levels.tolist(), strict=True)]
+    ).stop
+    assert stop.reason == "d2v" and stop.time_s / demo.speedup < 50
+
+
+@pytest.mark.parametrize(("rate", "code"), [(0.05, 0), (0.1, 0), (0.5, 14), (1, 20), (2, 26), (5, 31)])
+def test_design_straps_the_nearest_rate_and_warns_where_none_is_near(rate, code):
+    found = design("nt1", rate=rate)
+    assert found.settings["rate_code"] == code and any(f"{code:05b}" in note for note in found.notes)
+    assert any("straps say" in warning for warning in found.warnings) == (rate in (0.05, 5))
+
+
+@pytest.mark.parametrize(
+    ("rows", "reason", "figures"),
+    [
+        ([(0, {"vcell": 1.56}), (200, {"vcell": 1.555})], "neg_dv", {"peak": 1597, "threshold": 1594}),
+        ([(0, {"vcell": 1.45})], "zero_dv", {"peak": 1484}),
+        ([(0, {"vcell": 1.45}), (60, {"ntc": 1.27}), (180, {"ntc": 1.22})], "dt_dt", {"readings": [1351, 1300, 1249]}),
+        ([(0, {"vcell": 1.3}), (60, {"vcell": 1.95})], "over_voltage", {"limit_v": 1.9}),
+        ([(0, {"vcell": 1.5}), (60, {"ntc": 0.8})], "over_temperature", {"limit_v": 0.9}),
+        ([(0, {"vcell": 1.3})], "timer", {"timer": 5120}),
+    ],
+)
+def test_the_evidence_has_the_counts_of_the_pins(rows, reason, figures):
+    """A count is 1/1024 V."""
+    table = [{"time_s": time_s, **pins} for time_s, pins in (*rows, (5000, {}))]
+    result = drive("nt1", table, options=Options(trace=True))
+    assert result.stop.reason == reason and result.evidence.figures.items() >= figures.items()
