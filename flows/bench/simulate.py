@@ -123,6 +123,7 @@ def _run(
     expected_s = charge.expected_s
     ends_itself = charge.duration_s is None and not case.events
     rows, traced_s, peak_c, at_stop = array("d"), -math.inf, cell.temperature_c, None
+    traced_levels = None
     while (time_s := logic.time_s) < charge.limit_s and len(history.phases) <= on_chip.MOST_PHASES:
         levels, latest = logic.levels, history.phases[-1]
         can_rest = latest.phase in on_chip.AT_REST and bool(at_stop or latest.phase == "fault")
@@ -133,9 +134,15 @@ def _run(
         if waveform:
             waveform.record(time_s, levels, world.volts)
         in_break = latest.phase == "fast" and not world.surroundings.asked
-        if options.trace and time_s >= traced_s + 0.9 and not in_break and levels["hold"] != Hold.STARTING.value:
+        pulse_edge = latest.phase in on_chip.PULSED and levels is not traced_levels and time_s > traced_s
+        if (
+            options.trace
+            and (time_s >= traced_s + 0.9 or pulse_edge)
+            and not in_break
+            and levels["hold"] != Hold.STARTING.value
+        ):
             rows.extend(world.row(time_s))
-            traced_s = time_s
+            traced_s, traced_levels = time_s, levels
         options.report(time_s / expected_s)
 
         deaf, bus_changes_s = world.bus(handover_s(logic.slot))
