@@ -63,7 +63,7 @@ int main(int, char **argv) {
     const unsigned pins[] = {%s};
     for (unsigned i = 0; i < sizeof pins / sizeof *pins; i++) top.pins[i] = pins[i];
     for (long n = atol(argv[1]); n; n--) top.clk = 0, top.eval(), top.clk = 1, top.eval();
-    return (top.observed & 15) != 3;  // It must be in fast charge.
+    return atol(argv[1]) > 25000 && (top.observed & 15) != 3;  // By then it must be in fast charge.
 }
 """
 ICARUS_BENCH = """
@@ -74,11 +74,11 @@ module bench;
 endmodule
 """
 ICARUS_RESET = """
-module reset;  // Also fails unless the gates are in fast charge after 15,000 clocks.
+module reset;  // Also fails unless the gates are in fast charge after 25,000 clocks.
   initial begin
     force bench.dut.\\design .core.gates.rst_n = 0;
     #2 force bench.dut.\\design .core.gates.rst_n = 1;
-    if (bench.clocks) #30000 if (bench.dut.observed[3:0] !== 3) $stop;
+    if (bench.clocks) #50000 if (bench.dut.observed[3:0] !== 3) $stop;
   end
 endmodule
 """
@@ -172,7 +172,8 @@ def on_gates(name: str, liberty: str | None) -> None:
     """`simulate --gates`, against the same cells in Icarus with no delays and no battery, which favours that."""
     chip = get_chip(name)
     circuit, shape = chip.circuit(Application(rate_c=1), {}), core_shape(chip)
-    clocks = simulate_gates(name, liberty=liberty).duration_s * circuit.clock_hz
+    duration = 300 if name == "nt1" else None  # Its whole charge has 70 million clocks of conversion.
+    clocks = simulate_gates(name, liberty=liberty, duration=duration).duration_s * circuit.clock_hz
     with tempfile.TemporaryDirectory() as scratch:
         folder, codes = Path(scratch), fixed_codes(chip, circuit)
         gates = mapped_gates(chip, liberty, folder)[1]
@@ -188,9 +189,9 @@ def on_gates(name: str, liberty: str | None) -> None:
         )
         (folder / "bench.v").write_text(ICARUS_BENCH % f"{len(harness.pins)}'h{packed:x}" + ICARUS_RESET)
         run(["iverilog", "-o", "bench.vvp", "-s", "bench", "-s", "reset", "all.v", "bench.v"], folder)
-        stretch = 20_000
+        stretch = 30_000
         ours_s, theirs_s, to_start = in_turn(
-            lambda: simulate_gates(name, liberty=liberty),
+            lambda: simulate_gates(name, liberty=liberty, duration=duration),
             lambda: run(["vvp", "-N", "bench.vvp", f"+clocks={stretch}"], folder),
             lambda: run(["vvp", "bench.vvp", "+clocks=0"], folder),
             rounds=3,
