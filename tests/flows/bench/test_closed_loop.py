@@ -152,6 +152,7 @@ def test_an_mc33340_with_a_thermistor_charges_when_its_supply_comes_after_the_bo
 
 @slow
 @pytest.mark.parametrize("chip", DISTINCT_CHIPS)
+@pytest.mark.in_full("the MC33340 has the same converter", chip=["nt1"])
 def test_the_jump_and_the_engine_change_nothing(chip):
     events = [{"kind": "open", "at_s": 0.5, "for_s": 0.1}, bus_fault(0.75, for_s=0.01)]
 

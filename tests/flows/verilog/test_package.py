@@ -55,6 +55,7 @@ def deafen(exported):
     ("chip", "target"), [("mc33342", "fpga"), ("sc1766", "fpga"), *product(DISTINCT_CHIPS, ("asic", "tinytapeout"))]
 )
 @pytest.mark.in_full("the MC33340 differs only in a constant", chip=["mc33342"])
+@pytest.mark.in_full("its asic export runs the same recording", chip=["nt1"], target=["tinytapeout"])
 def test_make_and_fusesoc_pass_and_then_fail_on_a_broken_core(chip, target, tool):
     exported = export(chip, target=target, output="the export")
     (name,) = re.findall(r"--target sim (\S+)", Path("the export/README.md").read_text())

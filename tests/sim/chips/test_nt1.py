@@ -46,6 +46,7 @@ def test_it_passes_the_field_case(case):
 @slow
 @pytest.mark.parametrize("cell", battery_names())
 @pytest.mark.parametrize("own_rate", [True, False])
+@pytest.mark.in_full("CI has time for three cells", cell=["aaa", "nicd-pack", "old-aa", "sub-c"])
 @pytest.mark.in_full("each cell runs at the rate that it was measured at", own_rate=[False])
 def test_it_passes_every_field_case_with_a_measured_cell(cell, own_rate):
     """A cell brings its own rate. Where that cannot fill it before the case ends, the case is given more time."""
@@ -60,6 +61,12 @@ def test_it_passes_every_field_case_with_a_measured_cell(cell, own_rate):
 def test_no_current_flows_into_a_pack_above_45_c():
     trace = simulate("nt1", scenario="hot-insert", options=Options(trace=True)).trace
     assert 0 < trace["temperature_C"][trace["current_A"] > 0].max() < 45
+
+
+def test_the_trace_has_the_top_offs_pulses():
+    result = simulate("nt1", soc=1.0, options=Options(trace=True))
+    time_s, amps = (result.trace[name][result.trace["time_s"] > result.stop.time_s] for name in ("time_s", "current_A"))
+    assert np.sum(amps[:-1] * np.diff(time_s)) / 3.6 == pytest.approx(2000 * 128 / 4096, rel=0.02)
 
 
 @slow
