@@ -81,7 +81,7 @@ def simulate_board(
         report, rows = _run(case, logic, world, history, options, waveform)
 
     warnings += [*around.warnings, *on_chip.starved_warnings(world.surroundings.starved_s), *history.finish()]
-    warnings += on_chip.battery_warnings(case)
+    warnings += [*circuit.misfits(), *on_chip.battery_warnings(case)]
     warnings += on_chip.run_warnings(history.starts, len(history.phases), report.peak_temperature_c, "chip or the bus")
     if report.peak_temperature_c > _THERMAL_FUSE_C:
         warnings.append(f"At {_THERMAL_FUSE_C} C the circuit's thermal fuse would open, and the model has none.")

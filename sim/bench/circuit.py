@@ -62,6 +62,8 @@ class Circuit(ABC):
     """Pins that the chosen package lacks."""
     BATTERY_PIN_V: ClassVar[tuple[float, float]]
     """The typical window of the battery pin, outside which there is no fast charge."""
+    precharges_under_v: float = 0.0
+    """Within that window, the level from which fast charge needs no precharge."""
     removed_above_v: float | None = None
     """What the battery pin must pass for the chip to see that the pack is out. `None` where it must fall instead."""
     has_power_path: bool = False
@@ -234,6 +236,10 @@ class Circuit(ABC):
         given = {name: value for name, value in self.given.items() if name != "cell_max_v"}
         other, cells = type(self)(self.application, given | {"divider": divider}), self.application.cells
         return 1000 * other.neg_dv_threshold(1.6 * cells) / cells
+
+    def misfits(self) -> list[str]:
+        """Warnings that the chip is not set for this pack."""
+        return []
 
     def react(self, *, appliance_on: bool) -> dict[str, float | None]:
         """Inputs that the product around the charger switches when its appliance draws current."""

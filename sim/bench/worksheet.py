@@ -23,7 +23,7 @@ class Worksheet:
         self.parts: list[Part] = []
         self.gives: dict[str, float] = {}
         self.notes: list[str] = []
-        self.warnings: list[str] = []
+        self.warnings = circuit.misfits()
         self.supply_needs: dict[str, float] = {}
         self.supply_v = circuit.supply_v
 
@@ -73,7 +73,9 @@ class Worksheet:
 
     def voltage_limits(self, divider: float) -> None:
         """The battery pin's window and -dV, for a cell."""
-        low_v, high_v = (level / divider / self.cells for level in self.circuit.BATTERY_PIN_V)
+        least_v, most_v = self.circuit.BATTERY_PIN_V
+        levels = (max(least_v, self.circuit.precharges_under_v), most_v)
+        low_v, high_v = (level / divider / self.cells for level in levels)
         if not low_v < RESTING_CELL_V < high_v:
             window = f"from {low_v:.3g} to {high_v:.3g} V a cell"
             raise InputError(f"this divider allows fast charge only {window}: change divider or cell_max_v")

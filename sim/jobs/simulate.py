@@ -161,6 +161,7 @@ def run_scenario(
         warnings=[
             *battery_warnings(scenario),
             *supply_warnings(circuit, world.starved_s),
+            *circuit.misfits(),
             *unheeded_warnings(scenario),
             *run_warnings(starts_and_pauses(session.phases, session.stop)[0], len(session.phases), peak_c),
         ],

@@ -109,7 +109,7 @@ def sweep(
         scenario, battery, chemistry, cells, capacity, rate, soc, ambient, noise, seed, duration, supply
     )
     for kind in {event.kind for event in middle.events} & {"open", "weak_supply"}:
-        raise InputError(f"a {kind} event acts between samples, which the reference models cannot see: use simulate")
+        raise InputError(f"{kind} events act between samples, which the reference models cannot see: use simulate")
     noise_mv = middle.charge.noise_mv or (_USUAL_NOISE_MV if noise is None else 0.0)
     limit_s = middle.charge.duration_s or 2.2 * 3600 / middle.charge.rate_c
     middle = replace(middle, charge=replace(middle.charge, noise_mv=noise_mv, duration_s=limit_s))
@@ -137,7 +137,7 @@ def sweep(
     percent = 100 * ends["charge_mah"] / middle.battery.capacity_mah
     reasons = np.array([_name(code) for code in ends["reason"]])
     counts, edges = np.histogram(percent, bins=12, range=(percent.min(), max(percent.max(), percent.min() + 0.01)))
-    warnings = [*battery_warnings(middle), *supply_warnings(circuit), *unheeded_warnings(middle)]
+    warnings = [*battery_warnings(middle), *supply_warnings(circuit), *circuit.misfits(), *unheeded_warnings(middle)]
     if not started.all():
         warnings.append(f"{1 - started.mean():.2%} of the runs took no charge, and count as neither early nor missed.")
     return Sweep(

@@ -30,6 +30,7 @@ class LTC4011Circuit(Circuit):
         Setting("checkpoint", "The article's fifth of tMAX or the LTC4010's twelfth", "fifth", ("fifth", "twelfth")),
     )
     BATTERY_PIN_V = (c.PRESENT_V, c.OVER_VOLTAGE_V)
+    precharges_under_v = c.PRECHARGE_V
     SUPPLY_V = (5.0, 12.0, 34.0)
     sample_clocks = 1 << c.SAMPLE_STAGES
     first_sample_clocks = (c.ADC_BITS + 1) << c.ADC_STEP_STAGES

@@ -14,6 +14,7 @@ from ...bench.thermistor import Network
 from ...numeric import Number
 
 ROOM_C = 25.0
+_WORST_STRAP = 1.001 * 10 ** (1 / 40)  # Half a step.
 _HEADROOM_V, _KNEE_V = 2.0, 1.0  # A series transistor, with its shunt and a diode.
 
 
@@ -24,6 +25,7 @@ class NT1Circuit(Circuit):
         Setting("thermistor", "off is a fixed resistor in its place", "on", choices=("on", "off"), on_bench=False),
     )
     BATTERY_PIN_V = (c.PRESENT_V, c.OVER_VOLTAGE_V)
+    precharges_under_v = c.START_V
     SUPPLY_V = (5.0, 12.0, 34.0)
     first_sample_clocks = c.CONVERT_END - c.CONVERT_CLOCKS // 2
     # A crystal or a trimmed oscillator, a divider of 1 % resistors, and a source like the twins'.
@@ -64,6 +66,13 @@ class NT1Circuit(Circuit):
     def advice(self) -> dict[str, Any]:
         misses = [abs(math.log(rate_c / (self.application.rate_c or 1))) for rate_c in c.RATES_C]
         return {"rate_code": misses.index(min(misses)), "chem": self.application.chemistry}
+
+    def misfits(self) -> list[str]:
+        strapped, rate_c = self.strapped_rate_c, self.application.rate_c
+        if not rate_c or max(strapped / rate_c, rate_c / strapped) <= _WORST_STRAP:
+            return []
+        share = c.LIMIT_PULSES / c.PULSES_A_CAPACITY * rate_c / strapped
+        return [f"The straps say {strapped:.3g}C, so at {rate_c:g}C the limit is {share:.0%} of the capacity."]
 
     def design_divider(self) -> float:
         return 1 / self.application.cells

@@ -10,7 +10,6 @@ _LOWER_OHMS = 10e3
 _SENSE_V = 0.1
 _FILTER_S = 0.5e-3  # The break settles for 25 of these.
 _SUPPLY_A = 1e-3
-_WORST_STRAP = 10 ** (1 / 40)  # Half a step.
 
 
 def work_out(sheet: Worksheet, circuit: NT1Circuit) -> None:
@@ -37,13 +36,10 @@ def work_out(sheet: Worksheet, circuit: NT1Circuit) -> None:
         built = Network(c.REFERENCE_V, upper, across)
         sheet.temperature_limits(built.ntc_ohms(c.COLD_V), built.ntc_ohms(c.HOT_V))
 
-    strapped, rate_c = circuit.strapped_rate_c, circuit.application.rate_c or 1
-    sheet.gives["strapped_rate_c"] = strapped
+    sheet.gives["strapped_rate_c"] = circuit.strapped_rate_c
     sheet.notes += [
         f"Tie RATE4 to RATE0 to {settings['rate_code']:05b}, and NICD to {int(settings['chem'] == 'nicd')}.",
+        "The time limit is that of the pulses alone, and -dV is that of a peak of 1.52 V a cell or more.",
         "The source must be off within 5 ms of CHARGE, and leave no capacitor that holds an empty holder up.",
         "Feed the logic from the pack as well as the supply, or a dip will reset the charge limit.",
     ]
-    if max(strapped / rate_c, rate_c / strapped) > 1.001 * _WORST_STRAP:
-        share = c.LIMIT_PULSES / c.PULSES_A_CAPACITY * rate_c / strapped
-        sheet.warnings.append(f"The straps say {strapped:.3g}C, so at {rate_c:g}C the limit is {share:.0%}.")
