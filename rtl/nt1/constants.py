@@ -34,7 +34,8 @@ RECHARGE_STAGES = 35  # 29 h, so that recharges make up for 2.6 % a day
 PRESENT_V = 0.35
 START_V = 1.0
 HEALTHY_V = 1.1
-DRAINED_V = 1.2  # So far under FLOOR_V that a shorted cell cannot take a pack from full to drained for ever.
+DRAINED_V = 1.2  # So far under FLOOR_V that a pack which can read full does not read drained at rest.
+HOLDS_V = 1.30  # A rested pack with a shorted cell does not reach this.
 FLOOR_V = 1.40
 HOT_AND_FULL_V = 1.45
 HIGH_V = 1.52
@@ -56,13 +57,14 @@ TOP_BLOCKS = 2
 SETTLING_BLOCKS = 2
 YOUNG_BLOCKS = 12
 PEAK_BLOCKS = 16
+RECOVERY_BLOCKS = 3
 HIGH_DROP_STAGES, LOW_DROP_STAGES = 9, 7  # 1/512 and 1/128 of the peak; NiCd has one stage less
 
 # The thermistor: 21 mV for each degree at 25 C
 REFERENCE_V = 2.5
 COLD_C, COLD_V, COLD_CLEARS_V = 0.0, 1.80, 1.77
 HOT_C, HOT_V, HOT_CLEARS_V = 45.0, 0.90, 1.00
-COOL_V = 1.43  # 20 C
+COOL_V, WARM_V = 1.43, 1.10  # 20 C and 35 C
 THAWING_COUNTS = 4
 HEATING_COUNTS = 36
 HEATING_WINDOWS = 2

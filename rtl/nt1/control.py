@@ -22,7 +22,7 @@ class State(enum.Enum, shape=3):
     FAULT = 5
 
 
-_SENSED = ("powered", "present", "hot", "cold", "nicd", "gone")
+_SENSED = ("powered", "present", "hot", "cold", "nicd", "gone", "warm")
 _METERED = ("filled", "spent", "backed_off", "rested", "recharge_due")
 _STROBES = ("judge", "top", "neg_dv", "zero_dv", "too_low", "heating")
 _OUTPUTS = ("hold", "fast", "gentle", "resting", "renew", "block", "sense_ntc")
@@ -52,6 +52,7 @@ class ControlUnit(wiring.Component):
     zero_dv: Signal
     too_low: Signal
     heating: Signal
+    warm: Signal
     reading: Signal
     level: Signal
     hold: Signal
@@ -68,6 +69,7 @@ class ControlUnit(wiring.Component):
 
     def __init__(self) -> None:
         self.state = Signal(State)
+        self.failed_before = Signal()
         self.backing_off = Signal()
         super().__init__(
             dict.fromkeys((*_SENSED, *_METERED, *_STROBES), In(1))
@@ -84,11 +86,14 @@ class ControlUnit(wiring.Component):
         state, backing_off = self.state, self.backing_off
         next_state = Signal(State)
         cycles = Signal(c.WINDOW_STAGES)
+        may_restart = Signal(init=1)
+        supply_fails = Signal()
         under_way = Signal()
         last_cycle = Signal()
         too_high = Signal()
         can_start = Signal()
         healthy = Signal()
+        nearly_full = Signal()
         hot_and_full = Signal()
         over_voltage = Signal()
         drained = Signal()
@@ -99,12 +104,14 @@ class ControlUnit(wiring.Component):
             self.gentle.eq((state == State.PRECHARGE) | (state == State.TOP_OFF)),
             self.resting.eq((state == State.STANDBY) | (state == State.FAULT)),
             under_way.eq(self.fast | self.gentle),
+            supply_fails.eq(under_way & ~self.powered & (self.phase != Phase.OFF)),
             self.hold.eq(~self.powered | ~self.present | self.hot | self.cold | backing_off),
             self.block.eq(self.judge & cycles[: c.BLOCK_STAGES].all()),
             last_cycle.eq(cycles.all()),
         ]
         m.d.sync += [
-            backing_off.eq((backing_off | (under_way & ~self.powered)) & ~self.backed_off),
+            self.failed_before.eq(supply_fails | (self.failed_before & ~self.block)),
+            backing_off.eq((backing_off | (supply_fails & self.failed_before)) & ~self.backed_off),
             cycles.eq(Mux(next_state == state, cycles + self.judge, 0)),
             self.sense_ntc.eq(self.fast & (cycles == 0)),
         ]
@@ -118,15 +125,19 @@ class ControlUnit(wiring.Component):
             high_readings.hit.eq(too_high),
             over_voltage.eq(high_readings.complete),
             low_readings.sample.eq(self.judge),
-            # A pack that took the whole limit and still reads drained has a shorted cell.
-            low_readings.hit.eq(
-                self.rested & (self.reading < c.counts(c.DRAINED_V)) & (self.stop_reason != StopReason.TIMER)
-            ),
+            low_readings.hit.eq(self.rested & may_restart & (self.reading < c.counts(c.DRAINED_V))),
+            nearly_full.eq(self.filled | (self.level >= c.counts(c.HOT_AND_FULL_V))),
             drained.eq(low_readings.complete),
-            hot_and_full.eq(self.powered & self.hot & (self.filled | (self.level >= c.counts(c.HOT_AND_FULL_V)))),
+            hot_and_full.eq(self.powered & self.hot & self.warm & nearly_full),
             dt_dt.eq(self.heating & (self.level >= c.counts(c.FLOOR_V))),
             ended.eq(self.top | self.neg_dv | self.zero_dv | dt_dt),
         ]
+
+        # A pack with a shorted cell always looks drained. So only one that reads full earns another restart.
+        with m.If(self.gone | ended | (self.judge & self.rested & (self.reading >= c.counts(c.HOLDS_V)))):
+            m.d.sync += may_restart.eq(1)
+        with m.Elif(drained & (state == State.STANDBY)):
+            m.d.sync += may_restart.eq(0)
 
         def go(to: Any, reason: Any = None) -> None:
             m.d.comb += next_state.eq(to)

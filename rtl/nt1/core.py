@@ -92,6 +92,7 @@ class NT1(Core):
             detector.level.eq(follower.level),
             detector.block.eq(control.block),
             detector.restart.eq(~control.fast | follower.step | thermal.thawing),
+            detector.pause.eq(control.hold & control.fast),
             detector.nicd.eq(sensed["nicd"]),
         ]
         # Deciding
@@ -110,6 +111,7 @@ class NT1(Core):
             control.zero_dv.eq(detector.zero_dv),
             control.too_low.eq(detector.too_low),
             control.heating.eq(thermal.heating),
+            control.warm.eq(thermal.warm),
             control.filled.eq(meter.filled),
             control.spent.eq(meter.spent),
             control.backed_off.eq(meter.backed_off),

@@ -23,6 +23,7 @@ class VoltageDetector(wiring.Component):
     level: Signal
     block: Signal
     restart: Signal
+    pause: Signal
     nicd: Signal
     top: Signal
     neg_dv: Signal
@@ -32,7 +33,7 @@ class VoltageDetector(wiring.Component):
     def __init__(self) -> None:
         super().__init__(
             {"level": In(c.COUNT_BITS)}
-            | dict.fromkeys(("block", "restart", "nicd"), In(1))
+            | dict.fromkeys(("block", "restart", "pause", "nicd"), In(1))
             | dict.fromkeys(("top", "neg_dv", "zero_dv", "too_low"), Out(1))
         )
 
@@ -81,13 +82,20 @@ class VoltageDetector(wiring.Component):
             self.top.eq(flat_blocks.complete),
         ]
 
+        # A cell relaxes in a pause, so for a while after one it takes the larger fall.
+        recovering = Signal(range(c.RECOVERY_BLOCKS + 1))
+        with m.If(self.pause):
+            m.d.sync += recovering.eq(c.RECOVERY_BLOCKS)
+        with m.Elif(self.block & recovering.any()):
+            m.d.sync += recovering.eq(recovering - 1)
+        keen = high_peak & ~recovering.any()
         nicd_drop = Signal(c.COUNT_BITS - c.LOW_DROP_STAGES + 1)
         least_drop = Signal.like(nicd_drop)
         m.d.comb += [
             ratchet.level.eq(self.level),
             ratchet.sample.eq(self.block),
             ratchet.rebase.eq(self.block & ~believed),
-            nicd_drop.eq(Mux(high_peak, ratchet.peak[c.HIGH_DROP_STAGES - 1 :], ratchet.peak[c.LOW_DROP_STAGES - 1 :])),
+            nicd_drop.eq(Mux(keen, ratchet.peak[c.HIGH_DROP_STAGES - 1 :], ratchet.peak[c.LOW_DROP_STAGES - 1 :])),
             least_drop.eq(Mux(self.nicd, nicd_drop, nicd_drop[1:])),
             self.neg_dv.eq(self.block & believed & (ratchet.drop >= least_drop)),
             peak_timer.sample.eq(self.block),

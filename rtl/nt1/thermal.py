@@ -14,7 +14,8 @@ class ThermalDetector(wiring.Component):
     """Strobes ``heating`` with the second ``sample`` in a row on which the pack has warmed too fast.
 
     A cold pack warms as fast in a warm room. So ``thawing`` is high from ``clear`` until a sample finds the pack at
-    20 C or no longer warming, and no sample counts until then. A ``reading`` falls as the pack warms.
+    20 C or no longer warming, and no sample counts until then. ``warm`` says that the last one was above
+    35 C. A ``reading`` falls as the pack warms.
     """
 
     reading: Signal
@@ -22,10 +23,12 @@ class ThermalDetector(wiring.Component):
     clear: Signal
     heating: Signal
     thawing: Signal
+    warm: Signal
 
     def __init__(self) -> None:
         super().__init__(
-            {"reading": In(c.COUNT_BITS), "sample": In(1), "clear": In(1), "heating": Out(1), "thawing": Out(1)}
+            {"reading": In(c.COUNT_BITS), "sample": In(1), "clear": In(1)}
+            | dict.fromkeys(("heating", "thawing", "warm"), Out(1))
         )
 
     def elaborate(self, platform: Any) -> Module:
@@ -39,6 +42,7 @@ class ThermalDetector(wiring.Component):
             windows.sample.eq(self.sample),
             windows.hit.eq(~self.thawing & (warmed > c.HEATING_COUNTS)),
             windows.clear.eq(self.clear),
+            self.warm.eq(has_last & (last_reading < c.counts(c.WARM_V))),
             self.heating.eq(windows.complete),
         ]
         with m.If(self.clear):

@@ -39,7 +39,8 @@ class NT1Behaviour(Behaviour):
         self.done = self.judge = self.of_ntc = False
         self.reading = self.cycles = self.pulses = self.highs = self.lows = 0
         self.total = self.strays = 0
-        self.afresh = True
+        self.afresh = self.may_restart = True
+        self.failed_before, self.was_off, self.recovering = False, True, 0
         self.last = self.age = self.rises = self.peak = self.flat = self.since_peak = 0
         self.ntc, self.heated, self.thawing = None, False, True
 
@@ -53,9 +54,10 @@ class NT1Behaviour(Behaviour):
         gone = self.absent.at(now) >= _GONE or self.outage.at(now) >= _UNPLUGGED
         under_way = before in ("precharge", "fast", "top_off")
 
-        reason, state = self.stop_reason, self._decide(bool(pins["nicd"]), idle)
+        block, warm = self.judge and self.cycles % 32 == 31, self.ntc is not None and self.ntc < _counts(1.10)
+        reason, state = self.stop_reason, self._decide(bool(pins["nicd"]), idle, warm=warm)
         if gone:
-            self.stop_reason, state = reason, "qualify"
+            self.stop_reason, state, self.may_restart = reason, "qualify", True
         self.go(state)
         if self.done and not self.of_ntc:
             self.converted(now, self.reading)
@@ -76,7 +78,10 @@ class NT1Behaviour(Behaviour):
         self.idle.step(now, clear=self.charge)
         self.absent.step(now, clear=present)
         self.outage.step(now, clear=self.powered)
-        self.backing_off = (self.backing_off or (under_way and not self.powered)) and idle < _BACKED_OFF
+        fails, self.was_off = under_way and not (self.powered or self.was_off), not self.powered
+        self.backing_off = (self.backing_off or (fails and self.failed_before)) and idle < _BACKED_OFF
+        self.failed_before = fails or (self.failed_before and not block)
+        self.recovering = 3 if paused and before == "fast" else max(self.recovering - block, 0)
         wanted = under_way and not paused and BREAK <= into < pulse_end
         begins = wanted and not self.charge and self.pulses < 5120
         self.charge = begins or (wanted and self.charge)
@@ -114,7 +119,7 @@ class NT1Behaviour(Behaviour):
         elif not self.strays:
             self.total += error
 
-    def _decide(self, nicd: bool, idle: int) -> str:
+    def _decide(self, nicd: bool, idle: int, *, warm: bool) -> str:
         """The state that follows, if neither the pack nor the supply is gone."""
         state, reading = self.state, self.reading
         over = drained = False
@@ -123,14 +128,19 @@ class NT1Behaviour(Behaviour):
             if not self.of_ntc:
                 self.highs = self.highs % 4 + 1 if reading >= _OVER else 0
                 over = self.highs == 4
-            low = idle >= _RESTED and reading < _counts(1.2) and self.stop_reason != "timer"
+            low = idle >= _RESTED and reading < _counts(1.2) and self.may_restart
             self.lows = self.lows % 2 + 1 if low else 0
             drained = self.lows == 2
+            holds = idle >= _RESTED and reading >= _counts(1.30)
+            self.may_restart = holds or (self.may_restart and not (drained and state == "standby"))
             verdict = self._judge_heat() if self.of_ntc else self._judge_block(nicd) if self.cycles % 32 == 31 else ""
+            self.may_restart |= state == "fast" and verdict not in ("", "under_voltage")
 
         if state == "fast":
             charged = "standby" if nicd else "top_off"
-            hot_and_full = self.powered and self.hot and (self.total // 16 >= _counts(1.45) or self.pulses >= 4096)
+            hot_and_full = (
+                self.powered and self.hot and warm and (self.total // 16 >= _counts(1.45) or self.pulses >= 4096)
+            )
             ends = (
                 (over, "fault", "over_voltage"),
                 (spent, "standby", "timer"),
@@ -173,7 +183,7 @@ class NT1Behaviour(Behaviour):
         self.flat = self.flat + 1 if believed and rises >= 16 * 3 and 4 * 16 * rise <= rises else 0
         self.since_peak = self.since_peak + 1 if believed and age >= 12 and level <= peak else 0
         verdicts = {
-            "neg_dv": believed and peak - level >= peak * (1 + nicd) // (512 if high else 128),
+            "neg_dv": believed and peak - level >= peak * (1 + nicd) // (512 if high and not self.recovering else 128),
             "zero_dv": self.since_peak == 16,
             "d2v": self.flat == 2,
             "under_voltage": settled and level < _counts(1.1),

@@ -52,7 +52,7 @@ def _phase_after(rig: Rig, first_v: float, then_v: float, seconds: float) -> str
 
 def _topping_off(rig: Rig, **settings: str) -> Session:
     """A hot pack at 1.5 V is full. It has cooled when this returns."""
-    return rig.start(settings, vcell=1.5).wait(0.1).set(ntc=0.8).wait(0.001).set(ntc=1.32)
+    return chatter(rig.start(settings, vcell=1.5, ntc=1.05), 1).wait(0.063).set(ntc=0.8).wait(0.001).set(ntc=1.32)
 
 
 def _standing_by(rig: Rig) -> Session:
@@ -73,7 +73,15 @@ def _top_off(rig: Rig) -> int:
 
 def _hot_stop(rig: Rig, count: int) -> bool:
     """Whether heat ends the charge of a pack that is far from full by its voltage, after so many pulses."""
-    return bool(rig.start().wait((count - 0.5) * CYCLE_S).set(ntc=0.8).wait(1).stop)
+    return bool(rig.start(ntc=1.05).wait((count - 0.5) * CYCLE_S).set(ntc=0.8).wait(1).stop)
+
+
+def _restarts(rig: Rig, between_v: float) -> int:
+    """A pack is drained, takes the whole limit, rests at a level, and is drained again."""
+    session = _standing_by(rig)
+    for level_v, for_s in ((1.15, 3400), (1.25, 4900), (between_v, 3400), (1.15, 60)):
+        session.set(vcell=level_v).wait(for_s)
+    return sum(start.phase == "waiting" for start in session.phases[1:])
 
 
 def _recharge(rig: Rig) -> int:
@@ -106,8 +114,10 @@ def _unplugged_min(rig: Rig) -> float:
 
 
 def _back_off_s(rig: Rig) -> float:
-    session = rig.start().wait(0.5).set(vin=3.0).wait(0.01).set(vin=12.0).wait(60)
-    return session.phases[-1].start_s - session.times("charge", 0)[0]
+    session = rig.start()
+    for _ in range(2):
+        session.wait(0.5).set(vin=3.0).wait(0.01).set(vin=12.0)
+    return session.wait(60).phases[-1].start_s - session.times("charge", 0)[1]
 
 
 def _pins(session: Session) -> str:
@@ -183,6 +193,7 @@ def _thresholds() -> list[Check]:
         "Back to precharge": (1.1, _level(after(1.3, 180, "precharge"), 1.3, 0.8)),
         "Over-voltage": (1.9, _level(after(1.3, 10, "fault"), 1.3, 2.2)),
         "Drained": (1.2, _level(lambda rig, level_v: _rest_s(rig, "waiting", 3300, level_v) > 0, 1.3, 1.1)),
+        "Holds its charge": (1.30, _level(lambda rig, level_v: _restarts(rig, level_v) == 2, 1.26, 1.35)),
     }
     return [
         chosen(name, expected=level_v, measure=measure, unit="V", tolerance=0.001)
@@ -198,16 +209,16 @@ def _states() -> list[Check]:
         return pulse(session.wait(20), "charge", 1)[1] / CYCLE_S
 
     def after_the_limit(rig: Rig) -> str:
-        return story(rig.start({"rate_code": 31}, vcell=1.15).wait(2 * _HOUR_S))
+        return story(rig.start({"rate_code": 31}, vcell=1.15).wait(4 * _HOUR_S))
 
     stories = {
         "A dead pack": ("waiting, precharge, fault", lambda rig: story(rig.start(vcell=0.8).wait(_HOUR_S))),
         "NiMH has a top-off": (
-            "waiting, fast, paused (over_temperature), top_off, standby",
+            "waiting, fast, paused, fast, paused (over_temperature), top_off, standby",
             lambda rig: story(_standing_by(rig)),
         ),
         "NiCd has none": (
-            "waiting, fast, standby (over_temperature)",
+            "waiting, fast, paused, fast, standby (over_temperature)",
             lambda rig: story(_topping_off(rig, chem="nicd").wait(60)),
         ),
         "A loose contact leaves a full pack alone": (
@@ -218,7 +229,14 @@ def _states() -> list[Check]:
             "fault",
             lambda rig: faulted(rig).set(vin=0.0, vcell=1.3).wait(60).set(vin=12.0).wait(60).phase,
         ),
-        "No new charge for a pack that is drained after the limit": ("waiting, fast, standby (timer)", after_the_limit),
+        "A pack that always reads drained gets one more charge": (
+            "waiting, fast, standby (timer), waiting, fast, standby (timer)",
+            after_the_limit,
+        ),
+        "A glitch of heat in a cool pack only pauses": (
+            "waiting, fast, paused, fast",
+            stepped({"vcell": 1.5}, {"ntc": 0.8}, {"ntc": 1.32}, hold_s=2),
+        ),
         "CHARGE FULL FAULT: standby": ("0 0 1", lambda rig: _pins(_standing_by(rig))),
         "CHARGE FULL FAULT: fault": ("0 1 0", lambda rig: _pins(faulted(rig))),
     }
@@ -234,7 +252,10 @@ def _states() -> list[Check]:
             lambda rig: chatter(rig.start(vcell=0.8), 1).set(vcell=1.2).wait(0.07).phase,
         ),
         "A pause is no stop": ("waiting, fast, paused, fast", _steps({}, {"vcell": 0.0}, {"vcell": 1.3})),
-        "A failed supply is not tried at once": ("waiting, fast, off, paused", _steps({}, {"vin": 3.0}, {"vin": 12.0})),
+        "A supply that fails twice is not tried at once": (
+            "waiting, fast, off, fast, off, paused",
+            _steps({}, *[{"vin": 3.0}, {"vin": 12.0}] * 2),
+        ),
     }
 
     def new_pack(rig: Rig) -> str:

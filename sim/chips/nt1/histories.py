@@ -26,7 +26,11 @@ class NT1Script(Script[NT1Behaviour]):
     def new_pack(self) -> Levels:
         straps = {f"rate{bit}": self.pick(0, 1) for bit in range(5)} | {"nicd": self.pick(0, 0, 1)}
         vcell = self.pick(1.3, 1.39, 1.39, 1.44, 1.50, 1.53, self.chance.uniform(1.0, 1.88))
-        return straps | {"vin": self.pick(5.0, 12.0), "vcell": vcell, "ntc": self.pick(1.1, 1.32, 1.32, 1.45, 1.7)}
+        return straps | {
+            "vin": self.pick(5.0, 12.0),
+            "vcell": vcell,
+            "ntc": self.pick(1.099, 1.099, 1.101, 1.32, 1.32, 1.45, 1.7),
+        }
 
     def episode(self, goal: str) -> None:
         """No short upset begins a new charge, so most episodes start with a long one."""
@@ -48,6 +52,8 @@ class NT1Script(Script[NT1Behaviour]):
         self.set(inspect=0)
         for goal, vcell in (("qualify", 0.8), ("fault", 0.8), ("fault", 1.6)):
             self._take_out({"vcell": vcell, "nicd": 0}, beyond=100)
+            self._cycles(2)
+            self.set(ntc=1.05)
             self._cycles(2)
             self.set(ntc=0.8)
             self.wait(10)
@@ -133,5 +139,5 @@ class NT1Script(Script[NT1Behaviour]):
         self.set(ntc=None)
         self.wait(max(1, self.pick(2**30, 2**35) - self.model.idle.at(self.now) - self.any_time(4 * _GONE)))
         self.set(ntc=1.32)
-        self._set_count(self.pick(1228, 1229, 1400))
+        self._set_count(self.pick(1228, 1228, 1229, 1330, 1331))
         self.wait_for_change(7 * _GONE)

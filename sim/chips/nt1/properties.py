@@ -57,7 +57,9 @@ def claims(m: Module, core: NT1) -> list[Claim]:
         longest = Mux(rate == code, round(1.01 * 288_000 / (0.1 * 10 ** (code / 20))), longest)
     pulse = stopwatch(m, stages=22, run=core.tick, clear=~core.charge)
     supply_failed = one_of(core.phase, Phase.PRECHARGE, Phase.FAST, Phase.TOP_OFF) & ~past(m, core.powered, 2)
-    backing_off = since(m, supply_failed, unless=idle_for >= _BACKED_OFF)
+    failed_before = Signal()
+    m.d.sync += failed_before.eq(supply_failed | (failed_before & ~core.control.block))
+    backing_off = since(m, supply_failed & failed_before, unless=idle_for >= _BACKED_OFF)
     faulted = since(m, ~core.fault, unless=gone)
     cuts = {
         "Heat": (core.hot, {"ntc": 0.8}),
@@ -94,11 +96,15 @@ def claims(m: Module, core: NT1) -> list[Claim]:
             (~core.charge | (timer.divider.count == 0) | (pulse.count + BREAK <= timer.divider.count),),
         ),
         Claim(
-            "If the supply fails in precharge, fast charge or top-off, no pulse begins until 51 s after the last",
+            "If the supply fails twice in one block, with the current due, no pulse begins until 51 s after the last",
             backing_off,
             off,
-            lambda rig: _upset(rig, vin=3.0),
-            (*same_times, ~backing_off | core.control.backing_off | meter.backed_off),
+            lambda rig: _upset(rig, vin=3.0).set(vin=12.0).wait(1).set(vin=3.0).wait(1),
+            (
+                *same_times,
+                ~failed_before | core.control.failed_before,
+                ~backing_off | core.control.backing_off | meter.backed_off,
+            ),
         ),
         Claim(
             "A fault holds until 12.8 s without a pack, or 13.7 min without a supply",

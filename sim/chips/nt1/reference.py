@@ -27,7 +27,7 @@ class NT1Reference(Reference):
         self._back_off = round(_BACK_OFF_S * circuit.oscillator_hz / circuit.sample_clocks)
         self._stage, self._cycles, self._pulses, self._idle = zeros(), zeros(), zeros(), zeros()
         self._unplugged = round(_UNPLUGGED_S * circuit.oscillator_hz / circuit.sample_clocks)
-        self._outage = zeros()
+        self._outage, self._recovering, self._failed = zeros(), zeros(), zeros(bool)
         self._powered, self._hot, self._cold, self._backing_off = (zeros(bool) for _ in range(4))
         self._total, self._strays, self._highs = zeros(), zeros(), zeros()
         self._last, self._age, self._rises, self._peak, self._flat, self._since_peak = (zeros() for _ in range(6))
@@ -44,9 +44,9 @@ class NT1Reference(Reference):
                 each * ~gone for each in (self._stage, self._pulses, self._cycles)
             )
             self._thawing |= gone
-        self._backing_off = (self._backing_off | (~self._powered & (self._stage != _QUALIFY))) & (
-            self._idle < self._back_off
-        )
+        fails = (self._outage == 1) & (self._stage != _QUALIFY)
+        self._backing_off = (self._backing_off | (fails & self._failed)) & (self._idle < self._back_off)
+        self._failed |= fails
         return ~self._powered | self._hot | self._cold | self._backing_off | np.less_equal(pins["vcell"], 0.35)
 
     def sample(self, pins: Pins) -> None:
@@ -55,7 +55,8 @@ class NT1Reference(Reference):
         fast = self._stage == _FAST
         if (heated := fast & self._hot & self._powered).any():
             full = (self._total >> 4 >= _counts(1.45)) | (self._pulses >= 4096)
-            self.stop(heated & full, StopReason.OVER_TEMPERATURE)
+            self.stop(heated & full & (self._cycles > 0) & (self._ntc < _counts(1.10)), StopReason.OVER_TEMPERATURE)
+        self._recovering[fast & ~free] = 3
         if (judged := fast & free).any():
             self._charge_fast(judged, reading, pins)
         if (early := ~fast & free).any():
@@ -114,9 +115,12 @@ class NT1Reference(Reference):
         afresh = self._afresh | self._thawing | (rise < -8)
         high, grown, settled = peak >= _counts(1.52), self._age >= 12, ~afresh & (self._age >= 2)
         believed = ~afresh & (level >= _counts(1.40)) & (high | grown)
+        keen = high & (self._recovering == 0)
         after = {
             "_last": level,
             "_afresh": False,
+            "_failed": False,
+            "_recovering": np.maximum(self._recovering - 1, 0),
             "_age": (self._age + 1) * ~afresh,
             "_rises": (self._rises + rise - (self._rises >> 4)) * settled,
             "_peak": np.where(believed, np.maximum(peak, level), level),
@@ -124,7 +128,7 @@ class NT1Reference(Reference):
             "_since_peak": (self._since_peak + 1) * (believed & grown & (level <= peak)),
         }
         vars(self).update({name: np.where(which, value, vars(self)[name]) for name, value in after.items()})
-        self.stop(which & believed & (peak - level >= peak >> np.where(high, 9, 7) - self._nicd), StopReason.NEG_DV)
+        self.stop(which & believed & (peak - level >= peak >> np.where(keen, 9, 7) - self._nicd), StopReason.NEG_DV)
         self.stop(self._since_peak >= 16, StopReason.ZERO_DV)
         self.stop(self._flat >= 2, StopReason.D2V)
         self.stop(which & settled & (level < _counts(1.1)), StopReason.UNDER_VOLTAGE)

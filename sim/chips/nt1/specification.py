@@ -19,6 +19,8 @@ _WALK = (
     Step("A break comes before the next pulse", {"hot": 0}, {"charge": 0, "convert": 1}, 20_000),
     Step("The next pulse", {}, {"charge": 1, "sense_ntc": 0}, 600),
     Step("The supply fails", {"powered": 0}, {"charge": 0}),
+    Step("It is tried again", {"powered": 1}, {"charge": 0, "convert": 1}, 4_200),
+    Step("It fails again", {"powered": 0}, {"convert": 0}),
     Step("It backs off", {"powered": 1}, {"charge": 0, "convert": 0}, 4_200),
 )
 

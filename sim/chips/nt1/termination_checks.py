@@ -48,9 +48,19 @@ def _stepped(rig: Rig, counts: int, for_s: float) -> str:
     return _reason(session.set(vcell=volts_of(_HIGH)).wait(4 * BLOCK_S))
 
 
+def _after_a_pause(rig: Rig, rises: list[int]) -> str:
+    return _reason(follow(chatter(follow(_at(rig, _HIGH), _GROWN), 1), rises))
+
+
+def _warm_v(rig: Rig) -> float:
+    return threshold(lambda ntc: bool(_at(rig, _HIGH, ntc=ntc).wait(2).set(ntc=0.8).wait(1).stop), 1.3, 1.0, steps=10)
+
+
 def _chattering(rig: Rig) -> str:
     session = chatter(rig.start(vcell=volts_of(_HIGH)), 64)
-    return _reason(chatter(session.set(vcell=volts_of(_HIGH - 6)), 34))
+    for fall in (7, 14):
+        chatter(session.set(vcell=volts_of(_HIGH - fall)), 33)
+    return _reason(session)
 
 
 def _warmed(rig: Rig, falls: Sequence[int], *, ntc: float = 1.32, count: int = _LOW, rise: float = 1) -> str:
@@ -86,6 +96,8 @@ def checks() -> list[Check]:
         "An early, low hump is no peak": ("none", _ends(_LOW, [8, 8, 4, *[-4] * 7, *[1] * 20])),
         "An early, high one is": ("neg_dv", _ends(_HIGH, [8, 8, 4, *[-4] * 7])),
         "A fall of 7 counts a block is a fall": ("neg_dv", _ends(_HIGH, [*_GROWN, -7, -7])),
+        "A dip of 6 counts after a pause is no fall": ("none", lambda rig: _after_a_pause(rig, [-6, 0, 6, 0])),
+        "It is, if it outlasts 3 blocks": ("neg_dv", lambda rig: _after_a_pause(rig, [-6, 0, 0, 0])),
         "A fall of 12 in one is a step": ("none", lambda rig: _stepped(rig, -12, 300)),
         "So is a load of 50 mV for 5 min": ("none", lambda rig: _stepped(rig, -51, 300)),
         "Readings 50 mV high for 10 s are ignored": ("none", lambda rig: _stepped(rig, 51, 10)),
@@ -100,7 +112,10 @@ def checks() -> list[Check]:
             1.52,
             lambda rig, v: bool(follow(_at(rig, v // COUNT_V), [0, 0, -6, -6]).stop),
         ),
-        "A hot pack is full from": (1.45, lambda rig, v: bool(rig.start(vcell=v).wait(1).set(ntc=0.8).wait(1).stop)),
+        "A hot pack is full from": (
+            1.45,
+            lambda rig, v: bool(rig.start(vcell=v, ntc=1.05).wait(2).set(ntc=0.8).wait(1).stop),
+        ),
     }
 
     def peak_blocks(rig: Rig, rises: list[int]) -> float:
@@ -146,6 +161,7 @@ def checks() -> list[Check]:
         ),
         chosen("dT/dt: the least fall of NTC", expected=37, measure=heating, unit="counts"),
         chosen("Thawing: the least fall of NTC", expected=5, measure=thawing, unit="counts"),
+        chosen("Heat is believed after a reading of 35 C", expected=1.10, measure=_warm_v, unit="V", tolerance=0.001),
         chosen("Thawed at 20 C", expected=1.43, measure=thawed_v, unit="V", tolerance=0.001),
         *(
             chosen(

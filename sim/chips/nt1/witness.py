@@ -103,21 +103,26 @@ def _stopped(seen: Seen) -> Finding:
 
 
 def _charging(seen: Seen) -> list[Finding]:
+    if seen.end["state"] != State.FAST.value:  # Only a pack or a supply that is gone leaves fast charge with no stop.
+        return [("the pack or the supply had been gone for long enough to begin anew", {}), _waiting(seen) or ("", {})]
     paused = [(f"it was paused, as {limit.words}", {}) for limit in _LIMITS if seen.end[limit.bit]]
     paused += [("it was backing off from a supply that had failed", {})] * seen.end["backing_off"]
-    return [*paused[:1], _PEAK.standing(seen), _pulses(seen)]
+    standing = _PEAK.standing(seen) if seen.end["pulses"] > 1 << c.BLOCK_STAGES else ("it had no level yet", {})
+    return [*paused[:1], standing, _pulses(seen)]
 
 
 def _waiting(seen: Seen) -> Finding | None:
-    reading_v = seen.end["reading"] * c.COUNT_V
-    if seen.end["state"] in (State.PRECHARGE.value, State.FAULT.value):
-        words, limit_v = "precharge had not lifted the pack", c.HEALTHY_V
-    elif reading_v >= c.OVER_VOLTAGE_V and not any(seen.end[limit.bit] for limit in _LIMITS):
-        words, limit_v = "the pack's voltage was too high", c.OVER_VOLTAGE_V
-    else:
+    state, pin_v = State(seen.end["state"]), seen.end["reading"] * c.COUNT_V
+    if state is State.FAULT:
+        return joined(("precharge had failed to lift the pack, and the fault holds", {}), _pulses(seen))
+    if any(seen.end[limit.bit] for limit in _LIMITS) or (state is State.QUALIFY and pin_v < c.OVER_VOLTAGE_V):
         return None
-    pin_v = seen.volts("vcell")
-    text = f"{words}, with VCELL at {pin_v:.3f} V against {limit_v:.3f} V"
+    words, limit_v = (
+        ("the pack's voltage was too high", c.OVER_VOLTAGE_V)
+        if state is State.QUALIFY
+        else ("precharge had not yet lifted the pack", c.HEALTHY_V)
+    )
+    text = f"{words}, with a last reading of {pin_v:.3f} V against {limit_v:.3f} V"
     return joined((text, {"pin": "vcell", "pin_v": pin_v, "limit_v": limit_v}), _pulses(seen))
 
 

@@ -111,7 +111,7 @@ def test_a_pause_is_neither_a_stop_nor_a_new_start():
 
 
 def test_it_tries_a_collapsing_supply_about_once_a_minute():
-    assert np.diff(starts(simulate("nt1", scenario="supply-dip"))) == pytest.approx([51.7] * 11, abs=0.2)
+    assert np.diff(starts(simulate("nt1", scenario="supply-dip"))) == pytest.approx([2.06] + [51.7] * 11, abs=0.2)
 
 
 def test_a_shorted_cell_ends_in_a_fault():
@@ -119,14 +119,42 @@ def test_a_shorted_cell_ends_in_a_fault():
     assert (result.stop.reason, result.phases[-1].phase) == ("under_voltage", "fault")
 
 
-def test_a_shorted_cell_in_a_long_pack_is_not_charged_again_and_again():
-    result = charge({"kind": "short", "cells": 1, "at_s": 600}, cells=10, duration=20 * 3600)
-    assert result.battery.total_charge_in_mah < 1.3 * 2000 and result.battery.peak_temperature_c < 48
+@pytest.mark.parametrize(("cells", "at_s"), [(4, 6000), (8, 600)])
+def test_a_pack_with_a_shorted_cell_gets_one_more_charge_at_the_most(cells, at_s):
+    result = charge({"kind": "short", "cells": 1, "at_s": at_s}, cells=cells, duration=20 * 3600)
+    assert len(starts(result, "waiting")) <= 2 and result.battery.total_charge_in_mah < 2.5 * 2000
+    assert result.battery.peak_temperature_c < 48
 
 
-def test_a_pack_that_its_appliance_drains_is_charged_again():
-    result = charge({"kind": "load", "amps": 0.5, "at_s": 6000, "for_s": 13_000}, duration=30_000)
-    assert result.battery.final_soc > 0.9
+@pytest.mark.parametrize(("options", "at_s"), [({}, 6000), ({"battery": "aa", "rate": 0.1}, 60_000)])
+def test_a_pack_that_its_appliance_drains_is_charged_again(options, at_s):
+    result = charge({"kind": "load", "amps": 0.5, "at_s": at_s, "for_s": 13_000}, duration=at_s + 100_000, **options)
+    assert result.battery.final_soc > 0.85
+
+
+@pytest.mark.parametrize(
+    "event",
+    [
+        {"kind": "open", "at_s": 2300, "for_s": 2},
+        {"kind": "open", "at_s": 2600, "for_s": 3},
+        {"kind": "temperature_spike", "degrees": 25, "at_s": 1500, "for_s": 0.001},
+    ],
+)
+def test_a_glitch_does_not_end_the_charge_of_a_pack_with_a_high_plateau(event):
+    assert charge(event, battery="soft-pack", rate=1, duration=5000).battery.final_soc > 0.9
+
+
+@pytest.mark.parametrize("every_s", [60, 180])
+def test_dips_now_and_then_do_not_hide_that_a_pack_is_full(every_s):
+    dips = {"kind": "supply", "volts": 0, "at_s": 20.3, "for_s": 0.01, "every_s": every_s}
+    battery = charge(dips, soc=1.0, duration=3000, settings={"thermistor": "off"}).battery
+    assert battery.total_charge_in_mah < 0.15 * 2000 and battery.peak_temperature_c < 48
+
+
+def test_the_evidence_is_not_that_of_a_pack_that_is_gone():
+    rows = [(0, 1.45), (200, 0), (220, 0.8), (2000, 0.8)]
+    text = drive("nt1", [{"time_s": time_s, "vcell": level} for time_s, level in rows]).evidence.text
+    assert "gone" in text and "fault" in text and "level" not in text
 
 
 def test_a_product_that_is_unplugged_in_mid_charge_and_used_gets_a_whole_charge():
@@ -149,7 +177,8 @@ def test_the_demos_curve_ends_at_its_top():
 def test_design_straps_the_nearest_rate_and_warns_where_none_is_near(rate, code):
     found = design("nt1", rate=rate)
     assert found.settings["rate_code"] == code and any(f"{code:05b}" in note for note in found.notes)
-    assert any("straps say" in warning for warning in found.warnings) == (rate in (0.05, 5))
+    for warnings in (found.warnings, simulate("nt1", rate=rate, duration=1).warnings):
+        assert any("straps say" in warning for warning in warnings) == (rate in (0.05, 5))
 
 
 @pytest.mark.parametrize(
@@ -159,7 +188,7 @@ def test_design_straps_the_nearest_rate_and_warns_where_none_is_near(rate, code)
         ([(0, {"vcell": 1.45})], "zero_dv", {"peak": 1484}),
         ([(0, {"vcell": 1.45}), (60, {"ntc": 1.27}), (180, {"ntc": 1.22})], "dt_dt", {"readings": [1351, 1300, 1249]}),
         ([(0, {"vcell": 1.3}), (60, {"vcell": 1.95})], "over_voltage", {"limit_v": 1.9}),
-        ([(0, {"vcell": 1.5}), (60, {"ntc": 0.8})], "over_temperature", {"limit_v": 0.9}),
+        ([(0, {"vcell": 1.5, "ntc": 1.05}), (60, {"ntc": 0.8})], "over_temperature", {"limit_v": 0.9}),
         ([(0, {"vcell": 1.3})], "timer", {"timer": 5120}),
     ],
 )

@@ -77,10 +77,10 @@ def test_the_rtl_and_the_reference_model_agree(chip):
     [
         (1.5, 1.5, 50, "over_temperature"),
         (1.4, 1.4, 50, "none"),
-        (1.3, 1.95, 25, "over_voltage"),
-        (1.3, 1.0, 25, "under_voltage"),
+        (1.3, 1.95, 38, "over_voltage"),
+        (1.3, 1.0, 38, "under_voltage"),
     ],
 )
 def test_they_agree_on_nt1s_limits(first_v, then_v, then_c, reason):
-    volts, degrees = [first_v] * 50 + [then_v] * 200, [25] * 50 + [then_c] * 200
+    volts, degrees = [first_v] * 50 + [then_v] * 200, [38] * 50 + [then_c] * 200
     assert against_reference(rig_for(get_chip("nt1")), get_specification("nt1").reference, volts, degrees) == reason
