@@ -38,7 +38,9 @@ def starts(result, phase="fast"):
     return [start.start_s for start in result.phases if start.phase == phase]
 
 
-@pytest.mark.parametrize("case", scenario_names())
+@pytest.mark.parametrize(
+    "case", [pytest.param(c, marks=[slow] * ("slow" in c or "month" in c)) for c in scenario_names()]
+)
 def test_it_passes_the_field_case(case):
     assert_passes(case)
 
@@ -119,6 +121,7 @@ def test_a_shorted_cell_ends_in_a_fault():
     assert (result.stop.reason, result.phases[-1].phase) == ("under_voltage", "fault")
 
 
+@slow
 @pytest.mark.parametrize(("cells", "at_s"), [(4, 6000), (8, 600)])
 def test_a_pack_with_a_shorted_cell_gets_one_more_charge_at_the_most(cells, at_s):
     result = charge({"kind": "short", "cells": 1, "at_s": at_s}, cells=cells, duration=20 * 3600)
@@ -126,6 +129,7 @@ def test_a_pack_with_a_shorted_cell_gets_one_more_charge_at_the_most(cells, at_s
     assert result.battery.peak_temperature_c < 48
 
 
+@slow
 @pytest.mark.parametrize(("options", "at_s"), [({}, 6000), ({"battery": "aa", "rate": 0.1}, 60_000)])
 def test_a_pack_that_its_appliance_drains_is_charged_again(options, at_s):
     result = charge({"kind": "load", "amps": 0.5, "at_s": at_s, "for_s": 13_000}, duration=at_s + 100_000, **options)

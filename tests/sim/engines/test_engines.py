@@ -62,7 +62,7 @@ def random_run(rig, seed, *, steps, longest):
 
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize(
-    "chip", ["mc33340", "u2402b", "sc1766", *(pytest.param(c, marks=pytest.mark.slow) for c in ("ltc4011", "nt1"))]
+    "chip", ["mc33340", "sc1766", *(pytest.param(c, marks=pytest.mark.slow) for c in ("u2402b", "ltc4011", "nt1"))]
 )
 def test_jumping_lands_where_stepping_does(chip, seed):
     jumped, stepped = (rig_for(get_chip(chip), "compiled", jump=jump, probe=True) for jump in (True, False))

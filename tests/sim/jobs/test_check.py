@@ -11,7 +11,9 @@ from nickeltwin.sim.chips import get_chip, get_specification
 from nickeltwin.sim.verify.measurements import Check, tally
 
 
-@pytest.mark.parametrize("chip", [pytest.param(c, marks=[pytest.mark.slow] * (c == "mc33342")) for c in CHIP_NAMES])
+@pytest.mark.parametrize(
+    "chip", [pytest.param(c, marks=[pytest.mark.slow] * (c in ("mc33342", "nt1"))) for c in CHIP_NAMES]
+)
 def test_every_data_sheet_figure_holds(chip):
     found = check(chip)
     assert [result for result in found.checks if not result.passed] == []
