@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ..base.durations import spoken
+from ..base.reasons import briefly
 from .evidence_plots import draw_panels, panels_of
 from .figures import COLOURS, STOP_COLOUR, legend_above, new_figure, time_unit
-from .words import briefly
 
 _PHASE_COLOURS = {
     "off": "#d9d9d9",

@@ -11,9 +11,10 @@ from typer import Argument, Option
 from ..base.durations import spoken
 from ..base.files import new_file, refuse_overwriting
 from ..base.parallel import run_each
+from ..base.reasons import briefly
 from . import options as o
 from .output import print_json, print_results, progress_bar, remarks, say, table, write_csv
-from .words import briefly, settings_line
+from .words import settings_line
 
 
 def fit(

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ..base.durations import spoken
+from ..base.reasons import REASONS
 from . import options as o
 from .output import plain, print_json, say
-from .words import REASONS
 
 if TYPE_CHECKING:
     from ..flows.fpga.monitor import Sample

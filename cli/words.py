@@ -3,30 +3,13 @@
 from typing import TYPE_CHECKING, Any
 
 from ..base.durations import spoken
+from ..base.reasons import REASONS, briefly
 from .output import remarks, say, table
 
 if TYPE_CHECKING:
     from ..sim.bench.results import Result
 
-REASONS = {
-    "neg_dv": "-dV (the voltage fell from its peak)",
-    "zero_dv": "0dV (the voltage stayed at its peak)",
-    "d2v": "d2V/dt2 (the voltage's slope changed)",
-    "dt_dt": "dT/dt (the temperature rose too fast)",
-    "timer": "the safety timer",
-    "over_voltage": "over-voltage",
-    "under_voltage": "under-voltage",
-    "over_temperature": "over-temperature",
-    "under_temperature": "under-temperature",
-    "supply": "supply lock-out",
-    "fault": "a fault",
-}
 _MOST_LISTED = 40
-
-
-def briefly(reason: str) -> str:
-    """A reason as a table's cell."""
-    return REASONS[reason].split(" (")[0].removeprefix("the safety ")
 
 
 def settings_line(settings: dict[str, Any]) -> str:
