@@ -6,6 +6,7 @@ from itertools import product
 from typing import Any
 
 from ...base.durations import spoken
+from ...base.reasons import briefly
 from ..battery.ranges import scaled
 from ..battery.scenario import Scenario
 from ..bench.results import Result
@@ -62,7 +63,7 @@ def with_ends(middle: Result, scenario: Scenario, run: Callable[[Scenario], Resu
     if all(_alike(ending, endings[0]) for ending in runs):
         same = f"{opening}, the {middle.chip.upper()} gives the same answer."
         return replace(middle, ranges=ranges, notes=[*middle.notes, same])
-    reasons = " or ".join(dict.fromkeys(ending["reason"] for ending in stopped))
+    reasons = " or ".join(dict.fromkeys(briefly(ending["reason"]) for ending in stopped))
     times = _between([ending["time_s"] for ending in stopped], spoken)
     charges = _between([ending["charge_in_mah"] for ending in stopped], "{:.0f}".format)
     never = "" if len(stopped) == len(endings) else ", or does not come in this run"

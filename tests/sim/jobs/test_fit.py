@@ -88,7 +88,8 @@ def test_the_stops_of_a_battery_fitted_up_to_its_peak_bracket_those_of_the_true_
         first_s, last_s = result.ranges["time_s"]
         assert first_s < true.stop.time_s < last_s and first_s <= result.stop.time_s <= last_s
         assert set(result.ranges["reasons"]) <= {"neg_dv", "dt_dt"}  # Neither end is only the timer's.
-        assert any("does not show the fall" in warning for warning in result.warnings)
+        told = next(warning for warning in result.warnings if "does not show the fall" in warning)
+        assert "the stop is by -dV" in told or "the stop is by dT/dt" in told
     assert "pass the file" in simulate("mc33340", battery=found.battery, duration=1).warnings[0]
 
 
