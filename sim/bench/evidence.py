@@ -103,7 +103,10 @@ class Limit:
         level = self.level if seen.reason or self.release is None else self.release
         pin_v, limit_v = seen.volts(self.pin.lower()), seen.volts(level) if isinstance(level, str) else level
         places = next((places for places in (3, 4) if f"{pin_v:.{places}f}" != f"{limit_v:.{places}f}"), 5)
-        text = f"{self.words}, with {self.pin} at {pin_v:.{places}f} V against {limit_v:.{places}f} V"
+        levels = f"{pin_v:.{places}f} V against {limit_v:.{places}f} V"
+        if f"{pin_v:.{places}f}" == f"{limit_v:.{places}f}":
+            levels = f"{pin_v:.3f} V, which is just on the limit"
+        text = f"{self.words}, with {self.pin} at {levels}"
         return text, {"pin": self.pin.lower(), "pin_v": pin_v, "limit_v": limit_v}
 
 

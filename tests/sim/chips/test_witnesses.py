@@ -153,6 +153,10 @@ def test_a_chip_that_never_starts_names_the_limit(chip, before, pin, level, limi
     assert figures == {"pin": pin, "pin_v": pytest.approx(level, abs=1e-4), "limit_v": pytest.approx(limit, abs=1e-4)}
 
 
+def test_a_pin_that_is_on_its_limit_is_not_set_against_itself():
+    assert "VDD at 8.000 V, which is just on the limit" in driven("sc1766", (0, {"vdd": 8.0}), (30, {})).evidence.text
+
+
 @pytest.mark.parametrize(
     ("rows", "told"),
     [
