@@ -23,7 +23,7 @@ from .ends import cannot_say, with_ends
 
 TAIL_S = 300.0  # How long a run goes on once the chip has come to rest.
 AT_REST = ("trickle", "standby", "fault")
-PULSED = ("precharge", "top_off")  # A pulse there may be shorter than the trace's rows are apart.
+PULSED = ("precharge", "top_off")  # A pulse there, like any phase, may be shorter than the trace's rows are apart.
 _RESPONSE_S = 0.02  # After a change of phase the source and the sense filter take this long, which bounds any chatter.
 MOST_PHASES = 20_000
 _TRACE = ("time_s", "voltage_V", "current_A", "temperature_C", "soc")
@@ -113,7 +113,7 @@ def run_scenario(
                 break
             responding = latest.start_s > 0
             traced = options.trace and (levels["charging"] or latest.phase != "fast")
-            pulse_edge = latest.phase in PULSED
+            row_due = latest.phase in PULSED or traced_s < latest.start_s
             paced_amps = step_s = None
             while session.levels is levels and (start := session.clock) < end:
                 time_s = start / hz
@@ -135,8 +135,8 @@ def run_scenario(
                     until_s = time_s + (step_s or (circuit.sample_clocks - start % circuit.sample_clocks) / hz)
                     if until_s > world.next_change_s:
                         until_s = world.next_change_s
-                if traced and (time_s >= traced_s + 0.9 or (pulse_edge and time_s > traced_s)):
-                    pulse_edge = False
+                if traced and (time_s >= traced_s + 0.9 or (row_due and not responding and time_s > traced_s)):
+                    row_due = False
                     rows.extend((time_s, world.pack_v, world.amps + world.ripple_amps, cell.temperature_c, cell.soc))
                     traced_s = time_s
                 if time_s >= report_s:

@@ -5,7 +5,7 @@ import pytest
 from vcd.reader import TokenKind, tokenize
 
 from nickeltwin.base import InputError
-from nickeltwin.sim import Battery, Options, drive, simulate
+from nickeltwin.sim import CHIP_NAMES, Battery, Options, drive, simulate
 
 
 def phases(result):
@@ -25,6 +25,13 @@ def test_the_u2402b_stops_before_the_peak_and_tops_off():
     assert (result.stop.reason, phases(result)) == ("d2v", ["fast", "top_off", "trickle"])
     assert result.stop.time_s < unchecked.trace["time_s"][unchecked.trace["voltage_V"].argmax()]
     assert result.phases[2].start_s - result.phases[1].start_s == pytest.approx(20 * 60 * 800 / 500, rel=0.01)
+
+
+@pytest.mark.parametrize("chip", CHIP_NAMES)
+def test_the_trace_holds_the_charge_of_bursts_that_are_shorter_than_its_rows(chip):
+    result = simulate(chip, scenario="supply-dip", duration=120, options=Options(trace=True))
+    traced_mah = np.sum(result.trace["current_A"][:-1] * np.diff(result.trace["time_s"])) / 3.6
+    assert 0 < traced_mah == pytest.approx(result.battery.total_charge_in_mah, rel=0.15)
 
 
 def test_the_ltc4011_stops_by_chemistry():
