@@ -166,7 +166,10 @@ def review(
 
 def build(
     chip: o.ChipName,
-    board: Annotated[str, Option(metavar="BOARD", help="icebreaker, icestick, ulx3s or tang_nano_9k.")],
+    board: Annotated[
+        str,
+        Option(metavar="BOARD", help="icebreaker, icestick, tang_nano_9k, ulx3s (12F), or ulx3s_25f, _45f or _85f."),
+    ],
     front_end: Annotated[
         str, Option(metavar="ads1115|comparators|demo", help="Where the voltages come from.")
     ] = "demo",
