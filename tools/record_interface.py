@@ -32,7 +32,7 @@ Facts = Iterator[tuple[str, str, bool]]
 """A subject, something that it offers, and whether the caller must supply that."""
 
 PACKAGES = ("base", "flows", "rtl", "sim", "sim.battery", "sim.engines", "sim.logs")
-PACKAGES += ("rtl.mc33340", "rtl.u2402b", "rtl.sc1766", "rtl.ltc4011")
+PACKAGES += ("rtl.mc33340", "rtl.u2402b", "rtl.sc1766", "rtl.ltc4011", "rtl.nt1")
 JSON_COMMANDS = (
     "chips sc1766",
     "simulate sc1766 --csv charge.csv",
