@@ -158,6 +158,7 @@ def _cycle() -> list[Check]:
             long_bench=True,
         ),
         chosen("Reading of 1.5 V", expected=1536, measure=lambda rig: _reading(rig, (1.5, 0.07))),
+        chosen("Reading of 2.2 V, over the full scale", expected=2047, measure=lambda rig: _reading(rig, (2.2, 0.07))),
         chosen(
             "Nothing is read in the first 12.5 ms",
             expected=1536,
