@@ -26,7 +26,7 @@ lint: .venv/has-dev
 	$(BIN)/lint-imports
 
 bench: .venv/has-base
-	LIBERTY="$(LIBERTY)" $(BIN)/python tools/benchmark.py
+	PYTHONDONTWRITEBYTECODE= LIBERTY="$(LIBERTY)" $(BIN)/python tools/benchmark.py
 
 mutants: .venv/has-base
 	$(BIN)/python tools/mutants.py --seed $(SEED)
