@@ -134,10 +134,10 @@ def _run(
         if waveform:
             waveform.record(time_s, levels, world.volts)
         in_break = latest.phase == "fast" and not world.surroundings.asked
-        pulse_edge = latest.phase in on_chip.PULSED and levels is not traced_levels and time_s > traced_s
+        row_due = (latest.phase in on_chip.PULSED and levels is not traced_levels) or traced_s < latest.start_s
         if (
             options.trace
-            and (time_s >= traced_s + 0.9 or pulse_edge)
+            and (time_s >= traced_s + 0.9 or (row_due and time_s > traced_s))
             and not in_break
             and levels["hold"] != Hold.STARTING.value
         ):

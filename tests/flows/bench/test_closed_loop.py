@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from nickeltwin.base import InputError
@@ -171,6 +172,14 @@ def test_every_field_case_runs(scenario):
     result = simulate_board("sc1766", board="icebreaker", scenario=scenario, duration=300)
     assert result.duration_s == 300 and result.battery.total_charge_in_mah > 0
     assert ("no wire for" in " ".join(result.warnings)) == (scenario == "load-step")
+
+
+@slow
+@pytest.mark.parametrize("chip", DISTINCT_CHIPS)
+def test_the_trace_holds_the_charge_of_bursts_that_are_shorter_than_its_rows(chip):
+    result = simulate_board(chip, board="icebreaker", scenario="supply-dip", duration=120, options=Options(trace=True))
+    traced_mah = np.sum(result.trace["current_A"][:-1] * np.diff(result.trace["time_s"])) / 3.6
+    assert 0 < traced_mah == pytest.approx(result.battery.total_charge_in_mah, rel=0.15)
 
 
 @slow
