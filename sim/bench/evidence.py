@@ -102,9 +102,9 @@ class Limit:
     def finding(self, seen: Seen) -> Finding:
         level = self.level if seen.reason or self.release is None else self.release
         pin_v, limit_v = seen.volts(self.pin.lower()), seen.volts(level) if isinstance(level, str) else level
-        places = next((places for places in (3, 4) if f"{pin_v:.{places}f}" != f"{limit_v:.{places}f}"), 5)
-        levels = f"{pin_v:.{places}f} V against {limit_v:.{places}f} V"
-        if f"{pin_v:.{places}f}" == f"{limit_v:.{places}f}":
+        if places := next((n for n in (3, 4, 5) if f"{pin_v:.{n}f}" != f"{limit_v:.{n}f}"), None):
+            levels = f"{pin_v:.{places}f} V against {limit_v:.{places}f} V"
+        else:
             levels = f"{pin_v:.3f} V, which is just on the limit"
         text = f"{self.words}, with {self.pin} at {levels}"
         return text, {"pin": self.pin.lower(), "pin_v": pin_v, "limit_v": limit_v}
