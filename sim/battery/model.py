@@ -5,6 +5,7 @@ oxygen recombines as heat, and heat lowers the overpotential. Nothing else makes
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from ..numeric import Number, is_array, numpy, where
@@ -38,8 +39,9 @@ class Cell:
         self._slow_v: Number = 0.0
         self._has_late = counts_overcharge or is_array(battery.late_gain) or battery.late_gain != 1
         self._early_c = temperature_c  # Follows the temperature until the overcharge reaches `late_overcharge`.
-        self._load: Any = None
-        self._resting_v = self._open_circuit_v()
+        # A chip with measuring breaks takes the same two steps in turn.
+        self._terms = self._terms_of if self._many else lru_cache(8)(self._terms_of)
+        self.resting_v = self._open_circuit_v()
 
     def _open_circuit_v(self) -> Number:
         b, soc = self.battery, self.soc
@@ -47,7 +49,7 @@ class Cell:
 
     def voltage(self, amps: Number) -> Number:
         """At the terminals, the moment that ``amps`` flows."""
-        return self._resting_v + amps * self.battery.resistance_ohm
+        return self.resting_v + amps * self.battery.resistance_ohm
 
     def _terms_of(self, amps: Number, seconds: Number, duty: Number) -> tuple[Number, ...]:
         """What does not depend on the cell's state, and so serves for as long as the steps are alike."""
@@ -67,9 +69,7 @@ class Cell:
 
         Keep the charge of one step under about 0.5 % of the capacity.
         """
-        if self._many or (amps, seconds, duty) != self._load:
-            self._load, self._terms = (amps, seconds, duty), self._terms_of(amps, seconds, duty)
-        rate_c, charge_factor, discharge_v, voltage_decay, heat_decay, put_in_mah = self._terms
+        rate_c, charge_factor, discharge_v, voltage_decay, heat_decay, put_in_mah = self._terms(amps, seconds, duty)
         b, soc, exp, positive = self.battery, self.soc, self._exp, self._positive
         # What is not stored makes oxygen.
         efficiency = where(rate_c > 0.0, 1.0 - exp(-positive(1.0 - soc) / b.acceptance_width), 1.0)
@@ -85,7 +85,7 @@ class Cell:
             at_1c = at_1c + (b.late_gain - 1.0) * b.temperature_v_per_k * positive(self.temperature_c - self._early_c)
         settled_v = (positive(at_1c) * charge_factor - discharge_v) * (duty / _AT_1C)
 
-        heat_w = duty * amps * (self._resting_v + amps * b.resistance_ohm - efficiency * b.thermoneutral_v)
+        heat_w = duty * amps * (self.resting_v + amps * b.resistance_ohm - efficiency * b.thermoneutral_v)
         settled_c = ambient_c + heat_w * b.thermal_resistance_k_per_w
         stored = efficiency * rate_c * (duty / 3600.0) - soc * b.self_discharge_per_day / 86400.0
 
@@ -98,8 +98,8 @@ class Cell:
             self._early_c = self._early_c + (self.temperature_c - self._early_c) * early
         self.soc = positive(soc + stored * seconds)
         self.charge_in_mah = self.charge_in_mah + put_in_mah
-        self._resting_v = self._open_circuit_v() + self.overpotential_v
+        self.resting_v = self._open_circuit_v() + self.overpotential_v
         if self._has_slow:
             slow_v = b.slow_v * charge_factor * (duty / _AT_1C)
             self._slow_v = slow_v + (self._slow_v - slow_v) * exp(-seconds / b.slow_s)
-            self._resting_v = self._resting_v + self._slow_v
+            self.resting_v = self.resting_v + self._slow_v

@@ -46,7 +46,7 @@ class Environment:
         self._ideal = not (scenario.events or self._noisy or charge.supply_v is not None)
         self._levels: Levels | None = None
         self._flat_v = _FLAT_WITH_BREAKS_V if circuit.break_share else _FLAT_V
-        self._flat_s = self._flat_at_amps = 0.0
+        self._last_step = (0.0, 0.0, 0.0, 0.0)  # Its current, its length, and how far a cell's volts and °C moved.
         self.update(0.0, None)
 
     def update(self, time_s: float, levels: Levels | None) -> None:
@@ -66,15 +66,15 @@ class Environment:
         return abs(self.amps) / self._one_c_amps
 
     def holds_until(self, time_s: float, *, fast: bool, at_rest: bool) -> float:
-        rate_c = self.rate_c
+        rate_c, (amps, seconds, moved_v, moved_c) = self.rate_c, self._last_step
         short_s = 4 / rate_c if rate_c > 4 else 1.0
-        if not fast:  # The chip looks for no small change now.
-            step_s = _LONGEST_STEP_S if at_rest else max(self._flat_s, 8.0)
-        elif self._noisy or "ripple" in self._holding or abs(self.amps - self._flat_at_amps) > 0.01 * self._one_c_amps:
-            step_s = 1.5 * short_s  # Each sample has its own noise, or the voltage is about to follow a new current.
+        if fast and (abs(self.amps - amps) > 0.01 * self._one_c_amps or self._noisy or "ripple" in self._holding):
+            step_s = 1.5 * short_s  # The voltage is about to follow a new current, or each sample has its own noise.
         else:
-            step_s = max(self._flat_s, short_s)
-        step_s = min(step_s, _LONGEST_STEP_S, _LONGEST_AT_1C_S / (rate_c or 1e-9))
+            flat_s = seconds / max(abs(moved_v) / self._flat_v, abs(moved_c) / _FLAT_C, 1e-9)
+            # Outside fast charge the chip looks for no small change.
+            step_s = max(flat_s, short_s if fast else _LONGEST_STEP_S if at_rest else 8.0)
+            step_s = min(step_s, _LONGEST_STEP_S, _LONGEST_AT_1C_S / (rate_c or 1e-9))
         until_s = self.circuit.end_of_step_s(time_s, step_s, in_break=fast and not self.asked)
         return until_s if until_s < self._next_change_s else self._next_change_s
 
@@ -82,10 +82,9 @@ class Environment:
         if seconds <= 0:
             return
         cell = self.cell
-        before_v, before_c = cell.voltage(0.0), cell.temperature_c
+        before_v, before_c = cell.resting_v, cell.temperature_c
         cell.step(self.amps, seconds, self._ambient_c)
-        moved_v, moved_c = abs(cell.voltage(0.0) - before_v), abs(cell.temperature_c - before_c)
-        self._flat_s, self._flat_at_amps = seconds / max(moved_v / self._flat_v, moved_c / _FLAT_C, 1e-9), self.amps
+        self._last_step = (self.amps, seconds, cell.resting_v - before_v, cell.temperature_c - before_c)
         if cell.temperature_c > self.peak_c:
             self.peak_c = cell.temperature_c
 

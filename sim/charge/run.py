@@ -36,9 +36,9 @@ def run_charge(connect: Connect, scenario: Scenario, options: Options, *, until_
     trace, at_stop, at_rest, report_s = Trace() if options.trace else None, None, False, 0.0
 
     with connect(scenario, options) as (environment, dut):
-        cell, timeline = environment.cell, dut.timeline
+        cell, timeline, time_s = environment.cell, dut.timeline, dut.time_s
         while len(timeline.phases) <= MOST_PHASES and not (at_stop and until_stop):
-            time_s, latest = dut.time_s, timeline.phases[-1]
+            latest = timeline.phases[-1]
             finished = latest.phase == "fault" or (at_stop is not None and latest.phase in ("trickle", "standby"))
             rests_s = latest.start_s + TAIL_S if finished else math.inf
             end_s = rests_s if ends_at_rest and rests_s < limit_s else limit_s
@@ -56,12 +56,13 @@ def run_charge(connect: Connect, scenario: Scenario, options: Options, *, until_
             first_row = environment.row(time_s) if trace and settled and not in_break else None
 
             dut.run(environment, until_s if until_s < end_s else end_s)
-            environment.advance(dut.time_s - time_s)
+            before_s, time_s = time_s, dut.time_s
+            environment.advance(time_s - before_s)
 
             if at_stop is None and timeline.stops:
                 at_stop = (cell.charge_in_mah, cell.soc, cell.temperature_c)
             if trace and first_row:
-                trace.add(first_row, None if at_rest else environment.row(dut.time_s), latest)
+                trace.add(first_row, None if at_rest else environment.row(time_s), latest)
             if time_s >= report_s:
                 options.report(time_s / expected_s)
                 report_s = time_s + expected_s / 200
