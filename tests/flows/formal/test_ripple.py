@@ -149,6 +149,7 @@ int main() {
 
 
 @slow
+@pytest.mark.long
 @pytest.mark.full_only("it steps 13 billion clocks")
 def test_the_exported_timer_reaches_each_limit_with_no_clock_skipped():
     Path("mc33340.v").write_text(top_of(RIPPLE.core, "mc33340").verilog().text)
