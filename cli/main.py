@@ -83,7 +83,7 @@ def _options(
 
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # No matrix here is large, and idle threads slow the start.
-    gc.set_threshold(200_000)  # The imports make little garbage, and looking for it is a tenth of a short command.
+    gc.set_threshold(1_000_000)  # The imports make little garbage, and looking for it is a tenth of a short command.
     guard_streams()
     try:
         app(prog_name="nickeltwin")
