@@ -14,7 +14,7 @@ ENGINES = ("auto", "compiled", "python")
 
 NO_COMPILER = (
     "No C++ compiler was found, so the Python engine ran the RTL. The answer is the same, but a whole charge takes "
-    "20 to 60 s in place of a tenth of one. Install g++ or clang++, or set CXX."
+    "about a minute in place of a tenth of a second. Install g++ or clang++, or set CXX."
 )
 
 
