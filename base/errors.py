@@ -4,6 +4,8 @@ import difflib
 import math
 from collections.abc import Iterable
 
+from .quantities import read_quantity
+
 
 class InputError(ValueError):
     """The user's input cannot be used. The message names the cause and the cure. Exit status 2."""
@@ -26,13 +28,18 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
 
 
 def in_range(name: str, value: object, low: float, high: float, unit: str = "") -> float:
-    """``value`` as a float, if it is a number from ``low`` to ``high``."""
+    """``value`` as a float in ``unit``, if it is from ``low`` to ``high``. A text may have a unit of its own."""
+    number, advice = math.nan, ""
     try:
         number = math.nan if isinstance(value, bool) else float(value)  # pyright: ignore[reportArgumentType]
     except (TypeError, ValueError, OverflowError):
-        number = math.nan
+        try:
+            number = read_quantity(value, unit) if isinstance(value, str) else math.nan
+        except ValueError as error:
+            advice = f". {error}"
     if not low <= number <= high:
-        raise InputError(f"{name} must be a number from {low:.10g} to {high:.10g} {unit}".rstrip() + f", not {value!r}")
+        span = f"{low:.10g} to {high:.10g} {unit}".rstrip()
+        raise InputError(f"{name} must be a number from {span}, not {value!r:.80}{advice}")
     return number
 
 

@@ -23,7 +23,7 @@ def gatesim(
     ] = None,
     sdf: Annotated[Path | None, Option(metavar="FILE", help="The netlist's delays.")] = None,
     delays: Annotated[bool, Option("--delays", help="Have OpenSTA work out the delays at --liberty's corner.")] = False,
-    period: Annotated[float | None, Option(metavar="NS", help="The clock. [default: 25, or a wrapper's own]")] = None,
+    period: Annotated[str | None, Option(metavar="NS", help="The clock. [default: 25, or a wrapper's own]")] = None,
     simulator: Annotated[
         str | None,
         Option(metavar="icarus|verilator", help="Icarus also finds any X. [default: icarus for your files or delays]"),

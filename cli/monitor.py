@@ -36,7 +36,7 @@ def monitor(
     output: Annotated[Path, Option("-o", "--output", metavar="FILE", help="The log to append to.")] = Path(
         "build/monitor.csv"
     ),
-    duration: Annotated[float | None, Option(metavar="S", help="[default: until Ctrl-C]")] = None,
+    duration: Annotated[str | None, Option(metavar="S", help="[default: until Ctrl-C]")] = None,
     as_json: o.Json = False,
 ) -> None:
     """A board's status and telemetry, live and to a log that replay reads."""

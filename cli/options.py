@@ -7,6 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..base.errors import InputError, unknown
+from ..base.quantities import read_quantity
 
 
 def _picture(path: Path | None) -> Path | None:
@@ -36,16 +37,18 @@ VcdWindow = Annotated[
 
 Chemistry = Annotated[str | None, Option(metavar="nimh|nicd", help="[default: nimh]")]
 Cells = Annotated[int | None, Option(metavar="N", help="Cells in series.")]
-Capacity = Annotated[float | None, Option(metavar="MAH", help="Rated capacity.")]
-Rate = Annotated[float | None, Option(metavar="C", help="Charge rate; it also guides the settings left out.")]
-Soc = Annotated[float | None, Option(metavar="0..1", help="State of charge at the start. [default: 0]")]
-Ambient = Annotated[float | None, Option(metavar="DEGC", help="[default: 25]")]
-Noise = Annotated[float | None, Option(metavar="MV", help="Noise on each sample, rms a cell.")]
+Capacity = Annotated[str | None, Option(metavar="MAH", help="Rated capacity, as in 2000mAh or 2.5Ah.")]
+Rate = Annotated[
+    str | None, Option(metavar="C", help="Charge rate, as in 0.5C or C/2; it guides the settings left out.")
+]
+Soc = Annotated[str | None, Option(metavar="0..1", help="State of charge at the start, as in 50%. [default: 0]")]
+Ambient = Annotated[str | None, Option(metavar="DEGC", help="The room, as in 20C or 68F. [default: 25]")]
+Noise = Annotated[str | None, Option(metavar="MV", help="Noise on each sample, rms a cell.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Makes the randomness repeatable. [default: 0]")]
-Duration = Annotated[float | None, Option(metavar="S", help="How long to run.")]
-Supply = Annotated[float | None, Option(metavar="V", help="The input supply. [default: enough for the pack]")]
+Duration = Annotated[str | None, Option(metavar="S", help="How long to run, as in 90min or 2h.")]
+Supply = Annotated[str | None, Option(metavar="V", help="The input supply, as in 12V. [default: enough for the pack]")]
 GuardMin = Annotated[
-    float | None, Option(metavar="MIN", help="The board's backup timer for one pack. [default: 150 at 1C]")
+    str | None, Option(metavar="MIN", help="The board's backup timer for one pack. [default: 150 at 1C]")
 ]
 BatteryFile = Annotated[
     Path | None,
@@ -62,7 +65,7 @@ Columns = Annotated[
 ]
 Channel = Annotated[str | None, Option(metavar="N|NAME", help="The slot, series or sheet of a log that has several.")]
 Segment = Annotated[int | None, Option(metavar="N", help="Which charge of the log, from 1. [default: the longest]")]
-Period = Annotated[float | None, Option(metavar="S", help="Seconds between rows, for a log with no time.")]
+Period = Annotated[str | None, Option(metavar="S", help="Seconds between rows, for a log with no time.")]
 
 
 def chips_named(name: str) -> list[str]:
@@ -103,9 +106,9 @@ def settings_by_chip(chip: str, pairs: list[str] | None) -> tuple[dict[str, dict
 
 def window_from(text: str | None) -> tuple[float, float] | None:
     try:
-        start, end = map(float, text.split(":")) if text else (None, None)
+        start, end = (read_quantity(time, "s") for time in text.split(":")) if text else (None, None)
     except ValueError:
-        raise InputError(f"--vcd-window takes seconds as START:END, as in 3800:3800.05, not {text!r}") from None
+        raise InputError(f"--vcd-window takes START:END, as in 3800:3800.05 or 0:50ms, not {text!r}") from None
     return None if start is None or end is None else (start, end)
 
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from ...base.durations import spoken
 from ...base.errors import InputError, MissingTool
 from ...base.files import PathLike, new_file
+from ...base.quantities import Quantity
 from ...boards.catalog import BOARDS
 from ...sim import engines
 from ...sim.battery import Battery
@@ -40,15 +41,15 @@ def simulate_board(
     board: str,
     chemistry: str | None = None,
     cells: int | None = None,
-    capacity: float | None = None,
-    rate: float | None = None,
-    soc: float | None = None,
-    ambient: float | None = None,
-    noise: float | None = None,
+    capacity: Quantity | None = None,
+    rate: Quantity | None = None,
+    soc: Quantity | None = None,
+    ambient: Quantity | None = None,
+    noise: Quantity | None = None,
     seed: int | None = None,
-    duration: float | None = None,
-    supply: float | None = None,
-    guard_min: float | None = None,
+    duration: Quantity | None = None,
+    supply: Quantity | None = None,
+    guard_min: Quantity | None = None,
     battery: Battery | PathLike | None = None,
     scenario: PathLike | None = None,
     settings: Settings | None = None,

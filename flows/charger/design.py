@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ...base.errors import InputError
 from ...base.files import PathLike, new_files
+from ...base.quantities import Quantity
 from ...boards.catalog import BOARDS
 from ...sim.chips import get_chip
 from ...sim.circuit.circuit import Circuit
@@ -70,9 +71,9 @@ def design_board(
     board: str,
     cells: int | None = None,
     chemistry: str | None = None,
-    capacity: float | None = None,
-    rate: float | None = None,
-    supply: float | None = None,
+    capacity: Quantity | None = None,
+    rate: Quantity | None = None,
+    supply: Quantity | None = None,
     settings: Settings | None = None,
     output: PathLike | None = None,
 ) -> BoardDesign:

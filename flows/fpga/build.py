@@ -14,6 +14,7 @@ from typing import Any
 from ...base import tools
 from ...base.errors import InputError, ToolError, in_range, unknown
 from ...base.files import PathLike, new_files
+from ...base.quantities import Quantity
 from ...boards.catalog import BOARDS, Board
 from ...boards.front_ends import FRONT_ENDS
 from ...boards.pads import Pads
@@ -113,9 +114,9 @@ def build(
     front_end: str = "demo",
     cells: int = 4,
     chemistry: str = "nimh",
-    rate: float | None = None,
-    supply: float | None = None,
-    guard_min: float | None = None,
+    rate: Quantity | None = None,
+    supply: Quantity | None = None,
+    guard_min: Quantity | None = None,
     settings: Settings | None = None,
     output: PathLike | None = None,
     program: bool = False,

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from ...base.errors import in_range, unknown
+from ...base.quantities import Quantity
 from ...boards.catalog import BOARDS
 from ...boards.front_ends import Build
 from ...rtl.front_end import Channel
@@ -22,8 +23,8 @@ def board_name(name: str) -> str:
     return name.lower()
 
 
-def backup_minutes(guard_min: float | None, rate_c: float) -> float:
-    return _BACKUP_CHARGES * 60 / rate_c if guard_min is None else in_range("guard_min", guard_min, 0.01, 20_000)
+def backup_minutes(guard_min: Quantity | None, rate_c: float) -> float:
+    return _BACKUP_CHARGES * 60 / rate_c if guard_min is None else in_range("guard_min", guard_min, 0.01, 20_000, "min")
 
 
 def measured_channels(chip: Chip, circuit: Circuit) -> list[Channel]:

@@ -12,6 +12,7 @@ import serial
 
 from ...base.errors import InputError, ToolError, in_range
 from ...base.files import PathLike, new_file
+from ...base.quantities import Quantity
 from ...boards.telemetry import COLUMNS
 from ...boards.uart import BAUD
 from ...rtl.status import Phase, StopReason
@@ -90,7 +91,7 @@ def monitor(
     port: str,
     *,
     output: PathLike = "build/monitor.csv",
-    duration: float | None = None,
+    duration: Quantity | None = None,
     on_status: Callable[[Status], None] | None = None,
 ) -> Iterator[Sample]:
     """Yields each sample once it is safely in the log, for ``duration`` seconds or until the caller stops.

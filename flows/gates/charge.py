@@ -10,6 +10,7 @@ from amaranth.lib import wiring
 
 from ...base.errors import InputError, MissingTool, ToolError
 from ...base.files import PathLike
+from ...base.quantities import Quantity
 from ...rtl import introspect
 from ...rtl.blocks.timer import Timer
 from ...rtl.component import Platform
@@ -47,14 +48,14 @@ def simulate_gates(
     liberty: PathLike | None = None,
     chemistry: str | None = None,
     cells: int | None = None,
-    capacity: float | None = None,
-    rate: float | None = None,
-    soc: float | None = None,
-    ambient: float | None = None,
-    noise: float | None = None,
+    capacity: Quantity | None = None,
+    rate: Quantity | None = None,
+    soc: Quantity | None = None,
+    ambient: Quantity | None = None,
+    noise: Quantity | None = None,
     seed: int | None = None,
-    duration: float | None = None,
-    supply: float | None = None,
+    duration: Quantity | None = None,
+    supply: Quantity | None = None,
     battery: Battery | PathLike | None = None,
     scenario: PathLike | None = None,
     settings: Settings | None = None,

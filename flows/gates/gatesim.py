@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ...base.errors import InputError, in_range
 from ...base.files import PathLike, new_files, read_bytes, refuse_overwriting
+from ...base.quantities import Quantity
 from ...base.text import decode
 from ...sim.chips import CHIP_NAMES, get_chip
 from ...sim.circuit.circuit import Application
@@ -78,7 +79,7 @@ def gatesim(
     cell_models: PathLike | Sequence[PathLike] = (),
     sdf: PathLike | None = None,
     delays: bool = False,
-    period: float | None = None,
+    period: Quantity | None = None,
     timer: str = "synchronous",
     settings: Settings | None = None,
     output: PathLike | None = None,
@@ -91,6 +92,7 @@ def gatesim(
     """
     described = get_chip(chip).with_timer(timer)
     model_files = [cell_models] if isinstance(cell_models, str | os.PathLike) else list(cell_models)
+    period = None if period is None else in_range("the period", period, 0.1, 1e6, "ns")
     _refuse_mixtures(liberty, netlist, model_files, sdf, delays, period)
     if simulator == "verilator" and (delays or model_files or sdf is not None or netlist is not None):
         simulator = "icarus"
@@ -109,7 +111,7 @@ def gatesim(
         if "ui_in" in gates.ports and described.ripples:
             raise InputError(f"{title} is a Tiny Tapeout wrapper, whose timer is synchronous: leave out --timer")
         shape = wrapper_shape(described, circuit) if "ui_in" in gates.ports else core_shape(described)
-        shape = shape if period is None else replace(shape, period_ns=float(period))
+        shape = shape if period is None else replace(shape, period_ns=period)
         further = require_ports(gates, title, shape.inputs, shape.outputs)
         notes = _remarks(described, shape, gates, simulator)
         warnings = [f"These further inputs are held low: {some_of(further)}."] if further else []
@@ -154,10 +156,8 @@ def _refuse_mixtures(
         raise InputError(
             "--cell-models needs a netlist of those cells: add --netlist FILE, or --liberty FILE to map one"
         )
-    if period is not None:
-        in_range("the period", period, 0.1, 1e6, "ns")
-        if not (delays or sdf is not None):
-            raise InputError("without delays the period makes no difference: add --sdf FILE or --delays")
+    if period is not None and not (delays or sdf is not None):
+        raise InputError("without delays the period makes no difference: add --sdf FILE or --delays")
 
 
 def mapped_gates(chip: Chip, liberty: PathLike | None, folder: Path) -> tuple[Mapped, Netlist]:

@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from ...base.errors import in_range, unknown, whole
+from ...base.quantities import Quantity
 
 CHEMISTRIES = ("nimh", "nicd")
 MOST_CELLS = 32
+_SMALLEST_LIKELY_MAH = 20
 
 
-def _number(default: float, low: float, high: float) -> Any:
-    return field(default=default, metadata={"span": (low, high)})
+def _number(default: float, low: float, high: float, unit: str = "") -> Any:
+    return field(default=default, metadata={"span": (low, high), "unit": unit})
 
 
 @dataclass(frozen=True)
@@ -23,28 +25,28 @@ class Battery:
 
     chemistry: str = "nimh"
     cells: int = 4
-    capacity_mah: float = _number(2000, 1, 1e6)
+    capacity_mah: float = _number(2000, 1, 1e6, "mAh")
     health: float = _number(1.0, 0.05, 4)
-    ocv_v: float = _number(1.285, 0.8, 1.7)
-    ocv_slope_v: float = _number(0.11, 0, 0.8)
-    empty_drop_v: float = _number(0.13, 0, 0.8)
+    ocv_v: float = _number(1.285, 0.8, 1.7, "V")
+    ocv_slope_v: float = _number(0.11, 0, 0.8, "V")
+    empty_drop_v: float = _number(0.13, 0, 0.8, "V")
     empty_width: float = _number(0.07, 0.005, 0.5)
-    resistance_ohm: float = _number(0.035, 0, 100)
-    polarisation_v: float = _number(0.10, 0, 0.8)
-    polarisation_s: float = _number(45, 1, 3600)
-    rise_v: float = _number(0.16, 0, 0.8)
+    resistance_ohm: float = _number(0.035, 0, 100, "ohm")
+    polarisation_v: float = _number(0.10, 0, 0.8, "V")
+    polarisation_s: float = _number(45, 1, 3600, "s")
+    rise_v: float = _number(0.16, 0, 0.8, "V")
     rise_soc: float = _number(0.93, 0.3, 1.1)
     rise_width: float = _number(0.05, 0.005, 0.5)
     acceptance_width: float = _number(0.03, 0.005, 0.3)
-    temperature_v_per_k: float = _number(-0.003, -0.03, 0)
-    thermoneutral_v: float = _number(1.38, 1.0, 2.0)
-    heat_capacity_j_per_k: float = _number(55, 0.001, 1e6)
-    thermal_resistance_k_per_w: float = _number(20, 0.01, 1e4)
-    hump_v: float = _number(0, 0, 0.5)
-    hump_s: float = _number(300, 1, 36000)
+    temperature_v_per_k: float = _number(-0.003, -0.03, 0, "V/K")
+    thermoneutral_v: float = _number(1.38, 1.0, 2.0, "V")
+    heat_capacity_j_per_k: float = _number(55, 0.001, 1e6, "J/K")
+    thermal_resistance_k_per_w: float = _number(20, 0.01, 1e4, "K/W")
+    hump_v: float = _number(0, 0, 0.5, "V")
+    hump_s: float = _number(300, 1, 36000, "s")
     self_discharge_per_day: float = _number(0.01, 0, 0.5)
-    slow_v: float = _number(0, 0, 0.5)
-    slow_s: float = _number(600, 1, 36000)
+    slow_v: float = _number(0, 0, 0.5, "V")
+    slow_s: float = _number(600, 1, 36000, "s")
     late_overcharge: float = _number(0, 0, 100)
     late_gain: float = _number(1, 0, 100)
 
@@ -56,9 +58,9 @@ class Battery:
         return replace(resized(base, checked.get("capacity_mah", base.capacity_mah)), **checked)
 
 
-def resized(battery: Battery, capacity_mah: float) -> Battery:
+def resized(battery: Battery, capacity_mah: Quantity) -> Battery:
     """A larger or smaller cell of the same make."""
-    size = _checked("capacity_mah", capacity_mah) / battery.capacity_mah
+    size = (capacity_mah := _checked("capacity_mah", capacity_mah)) / battery.capacity_mah
     return replace(
         battery,
         capacity_mah=capacity_mah,
@@ -68,7 +70,14 @@ def resized(battery: Battery, capacity_mah: float) -> Battery:
     )
 
 
+def capacity_warnings(capacity_mah: float) -> list[str]:
+    if capacity_mah >= _SMALLEST_LIKELY_MAH:
+        return []
+    return [f"A capacity of {capacity_mah:g} mAh is very small. Did you mean Ah? Then write it as {capacity_mah:g}Ah."]
+
+
 SPANS: dict[str, tuple[float, float]] = {f.name: f.metadata["span"] for f in fields(Battery) if f.metadata}
+_UNITS = {f.name: f.metadata.get("unit") for f in fields(Battery)}
 
 # Lighter on heat while it charges, with a broader rise and a deeper fall after the peak.
 _NICD = Battery(
@@ -96,4 +105,4 @@ def _checked(name: str, value: Any) -> Any:
         return whole("cells", value, 1, MOST_CELLS)
     if name not in SPANS:
         raise unknown("battery key", name, ["chemistry", "cells", *SPANS])
-    return in_range(name, value, *SPANS[name])
+    return in_range(name, value, *SPANS[name], _UNITS[name] or "")

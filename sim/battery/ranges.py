@@ -9,7 +9,7 @@ from ..numeric import Number, at_least, at_most
 from .parameters import SPANS, Battery
 
 UNKNOWNS = ("fall", "heating", "capacity")
-_SPANS = {"rate_c": (0.01, 10), "soc": (0, 1), "ambient_c": (-40, 85)}
+_SPANS = {"rate_c": (0.01, 10, "C"), "soc": (0, 1, ""), "ambient_c": (-40, 85, "°C")}
 
 
 @dataclass(frozen=True)

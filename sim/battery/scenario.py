@@ -10,10 +10,11 @@ from typing import Any
 from ...base.durations import spoken
 from ...base.errors import InputError, in_range, unknown, whole
 from ...base.files import PathLike
+from ...base.quantities import Quantity
 from . import Battery
 from .named import FOLDER as _NAMED
 from .named import battery_names, battery_path
-from .parameters import resized
+from .parameters import capacity_warnings, resized
 from .ranges import Ranges
 from .toml_text import parse, read_text
 
@@ -25,28 +26,28 @@ MOST_RIPPLES = 10  # Each is worked out at every step.
 MOST_EDGES = 100_000
 _FOLDER = Path(__file__).with_name("field_cases")
 
-_CHARGE_SPANS = {
-    "rate_c": (0.01, 10),
-    "soc": (0, 1),
-    "ambient_c": (-40, 85),
-    "temperature_c": (-40, 100),
-    "noise_mv": (0, 1000),
-    "temperature_noise_c": (0, 20),
-    "duration_s": (1e-6, LONGEST_S),
-    "supply_v": (0, MOST_SUPPLY_V),
+CHARGE_SPANS = {
+    "rate_c": (0.01, 10, "C"),
+    "soc": (0, 1, ""),
+    "ambient_c": (-40, 85, "°C"),
+    "temperature_c": (-40, 100, "°C"),
+    "noise_mv": (0, 1000, "mV"),
+    "temperature_noise_c": (0, 20, "K"),
+    "duration_s": (1e-6, LONGEST_S, "s"),
+    "supply_v": (0, MOST_SUPPLY_V, "V"),
 }
-EVENT_KINDS = {  # the key that says how much, and its span
+EVENT_KINDS = {  # the key that says how much, with its span and its unit
     "open": None,
     "bus_fault": None,
-    "supply": ("volts", 0, MOST_SUPPLY_V),
-    "weak_supply": ("volts", 0, MOST_SUPPLY_V),
-    "source": ("share", 0, 2),
-    "ripple": ("share", 0, 1),
-    "load": ("amps", 0, 1000),
-    "short": ("cells", 1, 32),
-    "spike": ("mv", -5000, 5000),
-    "temperature_spike": ("degrees", -100, 100),
-    "ambient": ("degrees", -40, 85),
+    "supply": ("volts", 0, MOST_SUPPLY_V, "V"),
+    "weak_supply": ("volts", 0, MOST_SUPPLY_V, "V"),
+    "source": ("share", 0, 2, ""),
+    "ripple": ("share", 0, 1, ""),
+    "load": ("amps", 0, 1000, "A"),
+    "short": ("cells", 1, 32, ""),
+    "spike": ("mv", -5000, 5000, "mV"),
+    "temperature_spike": ("degrees", -100, 100, "K"),
+    "ambient": ("degrees", -40, 85, "°C"),
 }
 
 
@@ -73,8 +74,8 @@ class Charge:
         for name, value in figures.items():
             if name == "seed":
                 checked[name] = whole(name, value, 0, 2**50)
-            elif name in _CHARGE_SPANS:
-                checked[name] = in_range(name, value, *_CHARGE_SPANS[name])
+            elif name in CHARGE_SPANS:
+                checked[name] = in_range(name, value, *CHARGE_SPANS[name])
             else:
                 raise unknown("charge key", name, (f.name for f in fields(cls)))
         return cls(**checked)
@@ -110,13 +111,13 @@ class Event:
         shortest = {"at_s": 0, "for_s": 1e-3, "every_s": 1e-2}
         own = [*(amount[:1] if amount else ()), *(["hz"] if kind == "ripple" else [])]
         _only(keys, ["kind", *shortest, *own], f"key of a {kind} event")
-        times = {key: in_range(key, keys[key], low, LONGEST_S) for key, low in shortest.items() if key in keys}
+        times = {key: in_range(key, keys[key], low, LONGEST_S, "s") for key, low in shortest.items() if key in keys}
         if "every_s" in times and times.get("for_s", math.inf) >= times["every_s"]:
             raise InputError(f"a {kind} event with every_s needs a shorter for_s")
         if amount:
             times["amount"] = in_range(f"{amount[0]} of a {kind} event", keys.get(amount[0]), *amount[1:])
         if "hz" in own:
-            times["hz"] = in_range("hz of a ripple event", keys.get("hz"), 1e-5, 1e7)
+            times["hz"] = in_range("hz of a ripple event", keys.get("hz"), 1e-5, 1e7, "Hz")
         return cls(kind, **times)
 
     def holds(self, time_s: float) -> bool:
@@ -193,20 +194,21 @@ def build_scenario(
         return {key: value for layer in layers for key, value in layer.items() if value is not None}
 
     ranges = merged("ranges")
+    cell = Battery.of(merged("battery", identity, pack))
     built = Scenario(
-        Battery.of(merged("battery", identity, pack)),
+        cell,
         Charge.of(merged("charge", charge)),
         merged("settings"),
         tuple(Event.of(keys) for document in (own, case) for keys in document.get("events", [])),
         printable(case.get("description", "")),
         Ranges.of(ranges) if ranges else None,
-        (*own.get("warnings", ()), *case.get("warnings", ())),
+        (*own.get("warnings", ()), *case.get("warnings", ()), *capacity_warnings(cell.capacity_mah)),
     )
     _limit_events(built.events, built.charge.limit_s)
     return built
 
 
-def _own(battery: Battery | PathLike | None, capacity_mah: float | None, chips: Collection[str]) -> dict[str, Any]:
+def _own(battery: Battery | PathLike | None, capacity_mah: Quantity | None, chips: Collection[str]) -> dict[str, Any]:
     """The battery as a document. A built-in cell is scaled to another capacity, as the default one is."""
     if battery is None or isinstance(battery, Battery):
         if battery is None:

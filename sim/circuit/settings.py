@@ -1,10 +1,12 @@
 """A chip's settings: what `--set KEY=VALUE` accepts."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from ...base.errors import InputError, in_range, unknown
+from ...base.quantities import read_quantity
 
 Settings = Mapping[str, Any]
 
@@ -34,12 +36,14 @@ class Setting:
         return f"{self.span[0]:g} to {self.span[1]:g} {self.unit}".rstrip()
 
     def parse(self, value: object) -> Any:
-        text = str(value).strip().lower()
         if not self.choices:
-            number = in_range(self.name, _without_prefix(text), *self.span, self.unit)
+            number = in_range(self.name, value, *self.span, self.unit)
             return int(number) if number.is_integer() else number
+        wanted: object = str(value).strip().lower()
+        with suppress(ValueError):
+            wanted = read_quantity(str(value), self.unit)
         for choice in self.choices:
-            if text in (str(choice), f"{choice}.0"):
+            if choice == wanted:
                 return choice
         raise InputError(f"{self.name} must be one of {self.allowed}, not {value!r}")
 
@@ -59,14 +63,6 @@ def threshold(name: str, description: str, least_v: float, typical_v: float, mos
     return Corner(f"{name}_v", description, typical_v, span=(least_v, most_v), unit="V", threshold=True)
 
 
-def _without_prefix(text: str) -> float | str:
-    """Reads `49.9k` as 49900."""
-    try:
-        return float(f"{text[:-1]}e3") if text.endswith("k") else text
-    except ValueError:
-        return text
-
-
 COMMON = (
     Setting("ntc_ohms", "The thermistor at 25 °C", 10_000, span=(1000, 500_000), unit="ohm"),
     Setting("ntc_beta", "The thermistor's beta", 3750, span=(2000, 6000), unit="K"),
@@ -79,7 +75,8 @@ COMMON = (
 
 
 def cell_max_v(default: float) -> Setting:
-    return Setting("cell_max_v", "A cell's highest voltage, for the divider", default, span=(1.2, 2.5), of_chip=False)
+    description = "A cell's highest voltage, for the divider"
+    return Setting("cell_max_v", description, default, span=(1.2, 2.5), unit="V", of_chip=False)
 
 
 def parse_settings(known: Sequence[Setting], given: Settings) -> dict[str, Any]:

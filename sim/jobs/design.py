@@ -8,6 +8,7 @@ from typing import Any
 
 from ...base.errors import InputError
 from ...base.files import PathLike, new_files
+from ...base.quantities import Quantity
 from ..battery.scenario import build_scenario
 from ..charge.run import circuit_for
 from ..chips import CHIP_NAMES, get_chip, get_designer
@@ -44,9 +45,9 @@ def design(
     *,
     cells: int | None = None,
     chemistry: str | None = None,
-    capacity: float | None = None,
-    rate: float | None = None,
-    supply: float | None = None,
+    capacity: Quantity | None = None,
+    rate: Quantity | None = None,
+    supply: Quantity | None = None,
     settings: Settings | None = None,
     output: PathLike | None = None,
 ) -> Design:
@@ -80,9 +81,9 @@ def circuit_to_design(
     chip: str,
     cells: int | None,
     chemistry: str | None,
-    capacity: float | None,
-    rate: float | None,
-    supply: float | None,
+    capacity: Quantity | None,
+    rate: Quantity | None,
+    supply: Quantity | None,
     settings: Settings,
 ) -> Circuit:
     pack = {"chemistry": chemistry, "cells": cells, "capacity_mah": capacity}

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...base.files import PathLike
+from ...base.quantities import Quantity
 from ..battery import Battery
 from ..battery.scenario import Scenario, build_scenario
 from ..charge.corners import run_with_corners
@@ -32,14 +33,14 @@ def simulate(
     *,
     chemistry: str | None = None,
     cells: int | None = None,
-    capacity: float | None = None,
-    rate: float | None = None,
-    soc: float | None = None,
-    ambient: float | None = None,
-    noise: float | None = None,
+    capacity: Quantity | None = None,
+    rate: Quantity | None = None,
+    soc: Quantity | None = None,
+    ambient: Quantity | None = None,
+    noise: Quantity | None = None,
     seed: int | None = None,
-    duration: float | None = None,
-    supply: float | None = None,
+    duration: Quantity | None = None,
+    supply: Quantity | None = None,
     battery: Battery | PathLike | None = None,
     scenario: PathLike | None = None,
     settings: Settings | None = None,

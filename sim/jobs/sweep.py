@@ -14,6 +14,7 @@ import numpy as np
 from ...base.errors import whole
 from ...base.files import PathLike, new_file, refuse_overwriting
 from ...base.parallel import run_each
+from ...base.quantities import Quantity
 from .. import engines
 from ..battery import Battery
 from ..battery.parameters import SPANS
@@ -98,13 +99,13 @@ def sweep(
     seed: int | None = None,
     chemistry: str | None = None,
     cells: int | None = None,
-    capacity: float | None = None,
-    rate: float | None = None,
-    soc: float | None = None,
-    ambient: float | None = None,
-    noise: float | None = None,
-    duration: float | None = None,
-    supply: float | None = None,
+    capacity: Quantity | None = None,
+    rate: Quantity | None = None,
+    soc: Quantity | None = None,
+    ambient: Quantity | None = None,
+    noise: Quantity | None = None,
+    duration: Quantity | None = None,
+    supply: Quantity | None = None,
     battery: Battery | PathLike | None = None,
     scenario: PathLike | None = None,
     settings: Settings | None = None,

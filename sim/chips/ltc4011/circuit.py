@@ -26,7 +26,7 @@ class LTC4011Circuit(Circuit):
         Setting("r_timer", "Sets tMAX: 30e-6 hours an ohm", span=(_LEAST_OHMS, _MOST_OHMS), unit="ohm"),
         Setting("chem", "The CHEM pin; follows the battery", choices=("nimh", "nicd"), pins=("chem",)),
         Setting("thermistor", "off ties VTEMP to VRT", "on", choices=("on", "off"), of_chip=False),
-        Setting("cold_c", "Cold limit: the article's 0 °C or the data sheet's 5 °C", 0, choices=c.COLD_C),
+        Setting("cold_c", "Cold limit: the article's 0 °C or the data sheet's 5 °C", 0, choices=c.COLD_C, unit="°C"),
         Setting("checkpoint", "The article's fifth of tMAX or the LTC4010's twelfth", "fifth", ("fifth", "twelfth")),
     )
     oscillator_hz = c.OSCILLATOR_HZ

@@ -24,7 +24,7 @@ _DROPOUT_V = 2.0  # chosen
 
 class MC33340Circuit(Circuit):
     SETTINGS = (
-        Setting("timer_min", "Fast charge time limit", choices=_LIMITS_MIN, pins=_PROGRAMMING_PINS),
+        Setting("timer_min", "Fast charge time limit", choices=_LIMITS_MIN, unit="min", pins=_PROGRAMMING_PINS),
         Setting("backup", "Backup termination", choices=("time", "temperature", "none"), pins=_PROGRAMMING_PINS),
         Setting("hot_c", "Upper limit of the temperature backup", span=(20, 80), unit="°C", pins=("t1",)),
         Setting("cold_c", "Lower limit of the temperature backup", span=(-20, 19), unit="°C", pins=("t3",)),

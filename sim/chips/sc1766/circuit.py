@@ -22,7 +22,13 @@ _HIGHEST_BATTERY_HIGH_V = 3.9
 
 class SC1766Circuit(Circuit):
     SETTINGS = (
-        Setting("timer_min", "Safety timer, with its peak and initial timers", choices=(40, 80, 160), pins=("timer",)),
+        Setting(
+            "timer_min",
+            "Safety timer, with its peak and initial timers",
+            choices=(40, 80, 160),
+            unit="min",
+            pins=("timer",),
+        ),
         Setting(
             "mode",
             "The MODE pin; ac_on_load grounds it while the appliance draws current",
