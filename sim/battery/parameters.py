@@ -2,25 +2,37 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from typing import Any, cast
 
 from ...base.errors import in_range, unknown, whole
 from ...base.quantities import Quantity
+from ..numeric import is_array
 
 CHEMISTRIES = ("nimh", "nicd")
 MOST_CELLS = 32
 _SMALLEST_LIKELY_MAH = 20
 
 
+class _Default(float):
+    """Marks a figure that was not given. It has the value of the NiMH cell, as `help` shows."""
+
+    def __init__(self, value: float) -> None:
+        self._text = repr(value)
+
+    def __repr__(self) -> str:
+        return self._text
+
+
 def _number(default: float, low: float, high: float, unit: str = "") -> Any:
-    return field(default=default, metadata={"span": (low, high), "unit": unit})
+    return field(default=_Default(default), metadata={"span": (low, high), "unit": unit})
 
 
 @dataclass(frozen=True)
 class Battery:
-    """A pack of equal cells in series. Every figure but ``cells`` is for one cell; the defaults are an AA NiMH.
+    """A pack of equal cells in series. Every figure but ``cells`` is for one cell.
 
-    docs/batteries.md gives each figure's meaning. Within this package a figure may be an array, one for each battery.
+    A figure that is left out is that of the built-in cell of this chemistry, scaled to this capacity. docs/batteries.md
+    gives each figure's meaning. Within this package a figure may be an array, one for each battery.
     """
 
     chemistry: str = "nimh"
@@ -50,24 +62,48 @@ class Battery:
     late_overcharge: float = _number(0, 0, 100)
     late_gain: float = _number(1, 0, 100)
 
+    def __post_init__(self) -> None:
+        given = {name: value for name, value in vars(self).items() if type(value) is not _Default}
+        for name, value in given.items():
+            if isinstance(value, str) or (name in ("chemistry", "capacity_mah") and not is_array(value)):
+                given[name] = _checked(name, value)
+        capacity_mah = given.get("capacity_mah")
+        own = _built_in(given["chemistry"], capacity_mah)
+        # `dataclasses.replace` passes every figure, so a new chemistry arrives with the figures of the old one.
+        for chemistry, cell in _CELLS.items():
+            if chemistry != given["chemistry"] and all(_same(given.get(name), cell[name]) for name in _OF_CHEMISTRY):
+                old = _built_in(chemistry, capacity_mah)
+                given = {name: value for name, value in given.items() if not _same(value, old.get(name))}
+        vars(self).update(own | given)
+
     @classmethod
     def of(cls, figures: Mapping[str, Any]) -> "Battery":
-        """The built-in cell of the given chemistry and capacity, with any other given figures in place of its own."""
-        checked = {name: _checked(name, value) for name, value in figures.items()}
-        base = _NICD if checked.get("chemistry") == "nicd" else cls()
-        return replace(resized(base, checked.get("capacity_mah", base.capacity_mah)), **checked)
+        """The same as ``Battery(**figures)``, with each name and each number's range checked."""
+        return cls(**{name: _checked(name, value) for name, value in figures.items()})
 
 
 def resized(battery: Battery, capacity_mah: Quantity) -> Battery:
     """A larger or smaller cell of the same make."""
-    size = (capacity_mah := _checked("capacity_mah", capacity_mah)) / battery.capacity_mah
-    return replace(
-        battery,
-        capacity_mah=capacity_mah,
-        resistance_ohm=battery.resistance_ohm / size,
-        heat_capacity_j_per_k=battery.heat_capacity_j_per_k * size,
-        thermal_resistance_k_per_w=battery.thermal_resistance_k_per_w / size ** (2 / 3),  # Cooling goes with area.
-    )
+    return replace(battery, **_resized(vars(battery), _checked("capacity_mah", capacity_mah)))
+
+
+def _resized(cell: Mapping[str, Any], capacity_mah: float) -> dict[str, float]:
+    size = capacity_mah / cell["capacity_mah"]
+    return {
+        "capacity_mah": capacity_mah,
+        "resistance_ohm": cell["resistance_ohm"] / size,
+        "heat_capacity_j_per_k": cell["heat_capacity_j_per_k"] * size,
+        "thermal_resistance_k_per_w": cell["thermal_resistance_k_per_w"] / size ** (2 / 3),  # Cooling goes with area.
+    }
+
+
+def _built_in(chemistry: str, capacity_mah: float | None) -> dict[str, float]:
+    cell = _CELLS[chemistry]
+    return cell if capacity_mah is None else cell | _resized(cell, capacity_mah)
+
+
+def _same(value: object, figure: float | None) -> bool:
+    return isinstance(value, int | float) and value == figure
 
 
 def capacity_warnings(capacity_mah: float) -> list[str]:
@@ -79,28 +115,26 @@ def capacity_warnings(capacity_mah: float) -> list[str]:
 SPANS: dict[str, tuple[float, float]] = {f.name: f.metadata["span"] for f in fields(Battery) if f.metadata}
 _UNITS = {f.name: f.metadata.get("unit") for f in fields(Battery)}
 
+_NIMH = {f.name: float(cast(float, f.default)) for f in fields(Battery) if f.metadata}
 # Lighter on heat while it charges, with a broader rise and a deeper fall after the peak.
-_NICD = Battery(
-    chemistry="nicd",
-    capacity_mah=1000,
-    resistance_ohm=0.04,
-    polarisation_v=0.09,
-    rise_v=0.18,
-    rise_soc=0.93,
-    rise_width=0.07,
-    acceptance_width=0.02,
-    temperature_v_per_k=-0.004,
-    thermoneutral_v=1.45,
-    heat_capacity_j_per_k=42,
-    self_discharge_per_day=0.007,
-)
+_OF_CHEMISTRY = {
+    "polarisation_v": 0.09,
+    "rise_v": 0.18,
+    "rise_width": 0.07,
+    "acceptance_width": 0.02,
+    "temperature_v_per_k": -0.004,
+    "thermoneutral_v": 1.45,
+    "self_discharge_per_day": 0.007,
+}
+_NICD = _NIMH | _OF_CHEMISTRY | {"capacity_mah": 1000.0, "resistance_ohm": 0.04, "heat_capacity_j_per_k": 42.0}
+_CELLS = {"nimh": _NIMH, "nicd": _NICD}
 
 
 def _checked(name: str, value: Any) -> Any:
     if name == "chemistry":
         if str(value).lower() not in CHEMISTRIES:
             raise unknown("chemistry", str(value), CHEMISTRIES)
-        return value.lower()
+        return str(value).lower()
     if name == "cells":
         return whole("cells", value, 1, MOST_CELLS)
     if name not in SPANS:
