@@ -22,7 +22,7 @@ class MissingTool(ToolError):
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among ``known``, with the nearest one that is."""
     choices = list(known)
-    nearest = difflib.get_close_matches(name.lower(), choices, n=1, cutoff=0.5)
+    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"unknown {kind} {name!r}.{hint} Known: {', '.join(choices) or 'none'}")
 

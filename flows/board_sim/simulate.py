@@ -6,12 +6,11 @@ from dataclasses import replace
 
 from ...base.durations import spoken
 from ...base.errors import InputError, MissingTool
-from ...base.files import PathLike, new_file
+from ...base.files import new_file
 from ...base.quantities import Quantity
 from ...boards.catalog import BOARDS
 from ...sim import engines
-from ...sim.battery import Battery
-from ...sim.battery.scenario import Scenario
+from ...sim.battery.scenario import BatteryLike, Scenario, ScenarioLike
 from ...sim.charge.corners import run_with_corners
 from ...sim.charge.environment import Environment
 from ...sim.charge.run import circuit_for
@@ -50,8 +49,8 @@ def simulate_board(
     duration: Quantity | None = None,
     supply: Quantity | None = None,
     guard_min: Quantity | None = None,
-    battery: Battery | PathLike | None = None,
-    scenario: PathLike | None = None,
+    battery: BatteryLike | None = None,
+    scenario: ScenarioLike | None = None,
     settings: Settings | None = None,
     options: Options | None = None,
 ) -> Result:

@@ -16,7 +16,7 @@ from ...rtl.blocks.timer import Timer
 from ...rtl.component import Platform
 from ...rtl.reset import RELEASE_CLOCKS
 from ...sim import engines
-from ...sim.battery import Battery
+from ...sim.battery.scenario import BatteryLike, ScenarioLike
 from ...sim.charge.corners import run_with_corners
 from ...sim.charge.run import on_rtl, run_charge
 from ...sim.chips import get_chip
@@ -56,8 +56,8 @@ def simulate_gates(
     seed: int | None = None,
     duration: Quantity | None = None,
     supply: Quantity | None = None,
-    battery: Battery | PathLike | None = None,
-    scenario: PathLike | None = None,
+    battery: BatteryLike | None = None,
+    scenario: ScenarioLike | None = None,
     settings: Settings | None = None,
     options: Options | None = None,
 ) -> Result:

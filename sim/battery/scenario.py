@@ -16,6 +16,7 @@ from .named import FOLDER as _NAMED
 from .named import battery_names, battery_path
 from .parameters import capacity_warnings, resized
 from .ranges import Ranges
+from .tables import is_path, rows_of, table_of
 from .toml_text import parse, read_text
 
 FORMAT = 1
@@ -25,6 +26,11 @@ MOST_EVENTS = 1000
 MOST_RIPPLES = 10  # Each is worked out at every step.
 MOST_EDGES = 100_000
 _FOLDER = Path(__file__).with_name("field_cases")
+
+ScenarioLike = PathLike | Mapping[str, Any]
+"""A file, a built-in name, or a dict of the tables that a file has."""
+BatteryLike = Battery | ScenarioLike
+"""The same, a `Battery`, or a dict of its figures."""
 
 CHARGE_SPANS = {
     "rate_c": (0.01, 10, "C"),
@@ -173,8 +179,8 @@ def scenario_path(name: PathLike) -> Path:
 
 
 def build_scenario(
-    scenario: PathLike | None,
-    battery: Battery | PathLike | None,
+    scenario: ScenarioLike | None,
+    battery: BatteryLike | None,
     pack: Mapping[str, Any],
     charge: Mapping[str, Any],
     *,
@@ -186,7 +192,10 @@ def build_scenario(
     ``chips`` are the names that a file may have settings for.
     """
     own = _own(battery, pack.get("capacity_mah"), chips)
-    case = _read(scenario_path(scenario), chips) if scenario is not None else {}
+    if scenario is None or not is_path(scenario):
+        case = _document({} if scenario is None else table_of(scenario, "scenario"), chips)
+    else:
+        case = _read(scenario_path(scenario), chips)
     identity = {key: value for key, value in own.get("battery", {}).items() if key in _IDENTITY}
 
     def merged(table: str, *more: Mapping[str, Any]) -> dict[str, Any]:
@@ -195,6 +204,10 @@ def build_scenario(
 
     ranges = merged("ranges")
     cell = Battery.of(merged("battery", identity, pack))
+    warnings = [*own.get("warnings", ()), *case.get("warnings", ()), *capacity_warnings(cell.capacity_mah)]
+    measured_as = own["battery"].get("chemistry", "nimh") if own.get("ranges") and "battery" in own else cell.chemistry
+    if measured_as.lower() != cell.chemistry:
+        warnings.append(f"The battery is a measured {measured_as} cell: {cell.chemistry} only sets up the chip.")
     built = Scenario(
         cell,
         Charge.of(merged("charge", charge)),
@@ -202,19 +215,22 @@ def build_scenario(
         tuple(Event.of(keys) for document in (own, case) for keys in document.get("events", [])),
         printable(case.get("description", "")),
         Ranges.of(ranges) if ranges else None,
-        (*own.get("warnings", ()), *case.get("warnings", ()), *capacity_warnings(cell.capacity_mah)),
+        tuple(warnings),
     )
     _limit_events(built.events, built.charge.limit_s)
     return built
 
 
-def _own(battery: Battery | PathLike | None, capacity_mah: Quantity | None, chips: Collection[str]) -> dict[str, Any]:
+def _own(battery: BatteryLike | None, capacity_mah: Quantity | None, chips: Collection[str]) -> dict[str, Any]:
     """The battery as a document. A built-in cell is scaled to another capacity, as the default one is."""
-    if battery is None or isinstance(battery, Battery):
-        if battery is None:
-            return {}
+    if battery is None:
+        return {}
+    if isinstance(battery, Battery):
         bare = "A fitted Battery has no uncertainty bounds by itself: to have them, pass the file that `fit` writes."
         return {"battery": dict(vars(battery)), "warnings": [bare] if battery.late_overcharge > 0 else []}
+    if not is_path(battery):
+        table = table_of(battery, "battery")
+        return _document(table if "battery" in table else {"battery": table}, chips)
     path, warnings = battery_path(battery)
     own = _read(path, chips)
     if path.parent == _NAMED and capacity_mah is not None:
@@ -281,23 +297,31 @@ def _read(path: Path, chips: Collection[str]) -> dict[str, Any]:
         if document.get("format") != FORMAT:
             found = f"has format {document['format']!r}" if "format" in document else "has no `format` number"
             raise InputError(f"it {found}; this release reads `format = {FORMAT}`")
-        _only(document, list(_SECTIONS), "key")
-        for key, value in document.items():
-            inner = value.values() if key == "settings" and isinstance(value, dict) else value
-            nested = key not in ("settings", "events") or (
-                isinstance(value, _SECTIONS[key]) and all(isinstance(item, dict) for item in inner)
-            )
-            if not (isinstance(value, _SECTIONS[key]) and nested):
-                form = {"events": "[[events]] tables", "settings": "[settings.CHIP] tables", "description": "text"}
-                raise InputError(f"{key} must be {form.get(key, f'a [{key}] table')}")
-        _only(document.get("settings", {}), chips, "chip")
-        Battery.of(document.get("battery", {}))
-        Charge.of(document.get("charge", {}))
-        Ranges.of(document.get("ranges", {}))
-        _limit_events([Event.of(keys) for keys in document.get("events", [])], 0.0)
+        return _document(document, chips) | {"warnings": warnings}
     except InputError as error:
         raise InputError(". ".join([f"{path}: {error}", *warnings])) from None
-    return document | {"warnings": warnings}
+
+
+def _document(document: dict[str, Any], chips: Collection[str]) -> dict[str, Any]:
+    """The document, if all that it holds can be used."""
+    _only(document, list(_SECTIONS), "key")
+    if "events" in document:
+        events = rows_of(document["events"])
+        document["events"] = list(events) if isinstance(events, tuple) else events
+    for key, value in document.items():
+        inner = value.values() if key == "settings" and isinstance(value, dict) else value
+        nested = key not in ("settings", "events") or (
+            isinstance(value, _SECTIONS[key]) and all(isinstance(item, dict) for item in inner)
+        )
+        if not (isinstance(value, _SECTIONS[key]) and nested):
+            form = {"events": "[[events]] tables", "settings": "[settings.CHIP] tables", "description": "text"}
+            raise InputError(f"{key} must be {form.get(key, f'a [{key}] table')}")
+    _only(document.get("settings", {}), chips, "chip")
+    Battery.of(document.get("battery", {}))
+    Charge.of(document.get("charge", {}))
+    Ranges.of(document.get("ranges", {}))
+    _limit_events([Event.of(keys) for keys in document.get("events", [])], 0.0)
+    return document
 
 
 def _only(table: Mapping[str, Any], known: Collection[str], kind: str) -> None:

@@ -3,10 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...base.files import PathLike
 from ...base.quantities import Quantity
-from ..battery import Battery
-from ..battery.scenario import Scenario, build_scenario
+from ..battery.scenario import BatteryLike, Scenario, ScenarioLike, build_scenario
 from ..charge.corners import run_with_corners
 from ..charge.run import on_rtl
 from ..chips import CHIP_NAMES, get_chip
@@ -41,8 +39,8 @@ def simulate(
     seed: int | None = None,
     duration: Quantity | None = None,
     supply: Quantity | None = None,
-    battery: Battery | PathLike | None = None,
-    scenario: PathLike | None = None,
+    battery: BatteryLike | None = None,
+    scenario: ScenarioLike | None = None,
     settings: Settings | None = None,
     options: Options | None = None,
 ) -> Result:

@@ -16,10 +16,10 @@ from ...base.files import PathLike, new_file, refuse_overwriting
 from ...base.parallel import run_each
 from ...base.quantities import Quantity
 from .. import engines
-from ..battery import Battery
 from ..battery.parameters import SPANS
 from ..battery.ranges import scaled
-from ..battery.scenario import Scenario, scenario_text
+from ..battery.scenario import BatteryLike, Scenario, ScenarioLike, scenario_text
+from ..battery.tables import is_path
 from ..charge.monte_carlo import Draws, MonteCarlo, Outcomes, Progress
 from ..charge.run import circuit_for, on_rtl, run_charge
 from ..charge.warnings import scenario_warnings
@@ -106,8 +106,8 @@ def sweep(
     noise: Quantity | None = None,
     duration: Quantity | None = None,
     supply: Quantity | None = None,
-    battery: Battery | PathLike | None = None,
-    scenario: PathLike | None = None,
+    battery: BatteryLike | None = None,
+    scenario: ScenarioLike | None = None,
     settings: Settings | None = None,
     output: PathLike | None = None,
     engine: str = "auto",
@@ -126,7 +126,7 @@ def sweep(
     middle = replace(middle, charge=replace(middle.charge, noise_mv=noise_mv, duration_s=limit_s))
     circuit = circuit_for(described, middle, settings)
     worst_file = Path("build/sweep" if output is None else output) / f"{described.name}-worst.toml"
-    refuse_overwriting([worst_file], [scenario, None if isinstance(battery, Battery) else battery])
+    refuse_overwriting([worst_file], filter(is_path, (scenario, battery)))
 
     with new_file(worst_file) as draft:
         drawn = _draw(middle, circuit, runs)
