@@ -1,6 +1,7 @@
-"""From a file's bytes to text, whichever program saved it."""
+"""Users' text: decoding it, whichever program saved it, and making it safe to show."""
 
 import codecs
+import re
 
 from .errors import InputError
 from .files import PathLike
@@ -13,6 +14,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BINARY = (b"%PDF", b"\x89PNG", b"\x89HDF", b"MATLAB 5", b"SQLite format", b"PAR1", b"TDSm", b"\x93NUMPY")
+# The control characters, the separators of lines, what reorders a line, and the bytes of a name that are no text.
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def escaped(character: str) -> str:
+    return character.encode("unicode_escape").decode()
+
+
+def printable(text: str, *, keep: str = "") -> str:
+    """The text with each such character spelt out, as in `\\x1b`, except those in ``keep``."""
+    return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in keep else escaped(found[0]), text)
 
 
 def decode(content: bytes, path: PathLike, *, form: str = "CSV") -> str:

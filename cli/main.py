@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from ..base.errors import InputError, ToolError
+from ..base.text import printable
 from .build import build
 from .check import check
 from .chips import chips
@@ -25,7 +26,7 @@ from .review import review
 from .scenarios import scenarios
 from .simulate import simulate
 from .sweep import sweep
-from .terminal import guard_streams, printable
+from .terminal import guard_streams
 
 _GROUPS = {
     "Run a twin": (simulate, replay, drive),

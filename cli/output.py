@@ -10,7 +10,8 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from .terminal import printable, unguarded
+from ..base.text import printable
+from .terminal import unguarded
 
 JSON_FORMAT = 1
 

@@ -1,20 +1,9 @@
 """Users' text stays text: nothing in a file's name or its content may work the terminal."""
 
-import re
 import sys
 from typing import Any, TextIO
 
-# The control characters, the separators of lines, what reorders a line, and the bytes of a name that are no text.
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
-
-
-def escaped(character: str) -> str:
-    return character.encode("unicode_escape").decode()
-
-
-def printable(text: str, *, keep: str = "") -> str:
-    """The text with each such character spelt out, as in `\\x1b`, except those in ``keep``."""
-    return _UNPRINTABLE.sub(lambda found: found[0] if found[0] in keep else escaped(found[0]), text)
+from ..base.text import printable
 
 
 class _Guarded:

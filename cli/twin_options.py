@@ -51,9 +51,9 @@ class TwinOptions:
             }
             results = run_each(jobs, progress)
             if plot:
-                from . import plots
+                from ..sim.plots.results import draw_results
 
-                plots.draw_results(plot, results, title)
+                draw_results(plot, results, title)
             if csv:
                 write_csv(csv, {r.chip: r.trace | {"phase": r.phase_at(r.trace["time_s"])} for r in results})
 

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from nickeltwin import sim
 from nickeltwin.cli import plots
+from nickeltwin.sim.plots.results import draw_results
 
 TRACED = sim.Options(trace=True)
 
@@ -48,14 +49,14 @@ def legends_of(figure):
 )
 def test_one_chips_plot_shows_its_detectors_and_the_sentence(drawn, chip, panels):
     result = sim.simulate(chip, options=TRACED)
-    figure = drawn(plots.draw_results, [result], "")
+    figure = drawn(draw_results, [result], "")
     assert legends_of(figure) == ["", *panels]
     assert figure.get_supxlabel().split() == result.evidence.text.split()
 
 
 def test_no_legend_covers_a_comparison_or_a_sweep(drawn):
     results = [sim.simulate(chip, scenario="loose-contact", duration=500, options=TRACED) for chip in sim.CHIP_NAMES]
-    assert legends_of(drawn(plots.draw_results, results, "")) == [""]
+    assert legends_of(drawn(draw_results, results, "")) == [""]
     assert legends_of(drawn(plots.draw_sweeps, [sim.sweep("sc1766", runs=20, soc=0.9)])) == [""]
 
 
@@ -69,6 +70,6 @@ def test_no_legend_covers_a_comparison_or_a_sweep(drawn):
     ids=["dollars", "controls", "long"],
 )
 def test_a_name_is_drawn_as_text_and_on_the_page(drawn, name, shown):
-    figure = drawn(plots.draw_results, [sim.simulate("mc33340", duration=0.01, options=TRACED)], name)
+    figure = drawn(draw_results, [sim.simulate("mc33340", duration=0.01, options=TRACED)], name)
     assert figure.get_suptitle().startswith(shown)
     assert figure.texts[0].get_window_extent().x1 < figure.bbox.x1

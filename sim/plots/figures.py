@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from .terminal import escaped, printable
+from ...base.text import escaped, printable
 
 COLOURS = ("#0072b2", "#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#555555")  # Safe for colour-blind readers.
 STOP_COLOUR = "#d55e00"

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ..sim.results import Panel, Result
+from ..results import Panel, Result
 from .figures import COLOURS, STOP_COLOUR, legend_above, time_unit
 
 _MOST_MARKED = 150  # More samples than these would be a smear of dots.

@@ -1,0 +1,1 @@
+"""Drawing a result, for `--plot` and for `Result.plot`."""
