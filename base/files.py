@@ -29,6 +29,12 @@ def read_bytes(path: PathLike, *, limit_mb: float) -> bytes:
     return content
 
 
+def picture_path(path: PathLike) -> Path:
+    if Path(path).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"cannot tell how to draw {path}: end its name with .png, .svg or .pdf")
+    return Path(path)
+
+
 def refuse_overwriting(outputs: Iterable[PathLike | None], inputs: Iterable[PathLike | None]) -> None:
     """No output may be one of the inputs, or another output."""
     taken = {os.path.realpath(path) for path in inputs if path is not None}

@@ -7,13 +7,12 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from ..base.errors import InputError, unknown
+from ..base.files import picture_path
 from ..base.quantities import read_quantity
 
 
 def _picture(path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
-        raise InputError(f"cannot tell how to draw {path}: end its name with .png, .svg or .pdf")
-    return path
+    return path and picture_path(path)
 
 
 ChipName = Annotated[str, Argument(metavar="CHIP", help="mc33340, mc33342, u2402b, sc1766, ltc4011, nt1, or all.")]

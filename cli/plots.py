@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..sim.plots.figures import COLOURS, legend_above, new_figure
+from ..sim.plots.figures import COLOURS, legend_above, new_figure, styled
 
 if TYPE_CHECKING:
     from ..sim.jobs.fit import Fit
     from ..sim.jobs.sweep import Sweep
 
 
+@styled
 def draw_fit(path: Path, fit: "Fit", name: str) -> None:
     figure = new_figure(f"{name}: the model is within {fit.rms_mv_per_cell:.1f} mV rms a cell", 7)
     voltage, error, temperature = figure.subplots(3, sharex=True, height_ratios=[2.4, 1, 1.2])
@@ -28,6 +29,7 @@ def draw_fit(path: Path, fit: "Fit", name: str) -> None:
     figure.savefig(path)
 
 
+@styled
 def draw_sweeps(path: Path, sweeps: "list[Sweep]") -> None:
     model = "the RTL" if sweeps[0].model == "rtl" else "the reference model"
     disputed = [found.chip.upper() for found in sweeps if not all(repeat.agrees for repeat in found.repeats)]

@@ -53,7 +53,7 @@ class TwinOptions:
             if plot:
                 from ..sim.plots.results import draw_results
 
-                draw_results(plot, results, title)
+                draw_results(results, title).savefig(plot)
             if csv:
                 write_csv(csv, {r.chip: r.trace | {"phase": r.phase_at(r.trace["time_s"])} for r in results})
 

@@ -2,10 +2,18 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import asdict, dataclass, field, fields
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..base.durations import spoken
+from ..base.errors import InputError
+from ..base.files import PathLike, new_file, picture_path
+from ..base.reasons import briefly
 from .numeric import Floats
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -82,9 +90,12 @@ class Evidence:
     panels: list[Panel] = field(repr=False, compare=False)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
-    """One chip's run. ``trace`` holds columns by name, `time_s` first, if a trace was asked for."""
+    """One chip's run. ``trace`` holds columns by name, `time_s` first, if a trace was asked for.
+
+    ``assumed`` names the settings that the user did not fix. ``gives`` is as in `design`, if any part or pin was given.
+    """
 
     chip: str
     engine: str
@@ -101,6 +112,40 @@ class Result:
     trace: dict[str, Floats] | None = field(default=None, repr=False, compare=False)
     ranges: dict[str, Any] | None = None
     evidence: Evidence | None = None
+    assumed: list[str] | None = None
+    gives: dict[str, float] | None = None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle leaves out the run's inputs, which `plottable` keeps and which may be a whole log."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
+    def __repr__(self) -> str:
+        facts = [self.ending()]
+        if battery := self.battery:
+            facts += [f"{battery.total_charge_in_mah:.0f} mAh in", f"{battery.final_soc:.0%} full at the end"]
+            facts.append(f"{battery.peak_temperature_c:.1f} °C at most")
+        return "<Result " + "\n  Warning: ".join([", ".join(facts), *self.warnings]) + ">"
+
+    def ending(self) -> str:
+        """In a few words, such as `MC33340: -dV at 64.2 min`."""
+        if self.stop is None:
+            return f"{self.chip.upper()}: {'no stop' if self.outcome == 'input_ended' else 'never started'}"
+        return f"{self.chip.upper()}: {briefly(self.stop.reason)} at {spoken(self.stop.time_s)}"
+
+    def traced(self) -> "Result":
+        """This result with a trace. If none was asked for, the run is repeated to get one."""
+        again = vars(self).get("_run_traced", lambda: self)() if self.trace is None else self
+        if again.trace is None or (again.stop, again.phases) != (self.stop, self.phases):
+            raise InputError("this run has no trace, and cannot be repeated: run it with Options(trace=True)")
+        return again
+
+    def plot(self, path: PathLike | None = None) -> "Figure":
+        """The picture of `--plot`, as a Matplotlib figure. It is also saved, if ``path`` names a file."""
+        figure = import_module(".plots.results", __package__).draw_results([self.traced()], "")
+        if path is not None:
+            with new_file(picture_path(path)) as draft:
+                figure.savefig(draft)
+        return figure
 
     def phase_at(self, times_s: Iterable[float]) -> list[str]:
         """The phase at each of some times."""
@@ -110,13 +155,13 @@ class Result:
     def as_dict(self) -> dict[str, Any]:
         """The result as it stands in the JSON output."""
         document = {}
-        for key, value in vars(self).items():
+        for key, value in ((each.name, getattr(self, each.name)) for each in fields(self) if each.repr):
             if key in ("phases", "edges") and value is not None:
                 document[key] = [dict(vars(item)) for item in value]
             elif key in ("stop", "battery") and value is not None:
                 document[key] = asdict(value)
             elif key == "evidence":
                 document[key] = value and {"text": value.text, **value.figures}
-            elif key == "stop" or (key != "trace" and value is not None):
+            elif key == "stop" or value is not None:
                 document[key] = value
         return document

@@ -18,7 +18,7 @@ from ...sim.chips import get_chip
 from ...sim.circuit.circuit import Circuit
 from ...sim.circuit.settings import Settings
 from ...sim.dut.chip import Chip
-from ...sim.dut.options import Options
+from ...sim.dut.options import Options, plottable
 from ...sim.dut.protocol import Dut
 from ...sim.jobs.simulate import scenario_of
 from ...sim.results import Result
@@ -34,6 +34,7 @@ from .timeline import Waveform
 _THERMAL_FUSE_C = 72
 
 
+@plottable
 def simulate_board(
     chip: str,
     *,

@@ -22,7 +22,7 @@ from ...sim.charge.run import on_rtl, run_charge
 from ...sim.chips import get_chip
 from ...sim.circuit.settings import Settings
 from ...sim.dut.chip import Chip
-from ...sim.dut.options import Options
+from ...sim.dut.options import Options, plottable
 from ...sim.jobs.simulate import scenario_of
 from ...sim.results import Result
 from ..verilog.rtlil import cached_yosys
@@ -42,6 +42,7 @@ _FLIP_FLOP = (
 )
 
 
+@plottable
 def simulate_gates(
     chip: str,
     *,

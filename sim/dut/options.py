@@ -1,11 +1,17 @@
 """The options that `simulate`, `replay` and `drive` share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial, wraps
+from typing import Any, ParamSpec, cast
 
 from ...base.errors import InputError, in_range
 from ...base.files import PathLike
 from ..battery.scenario import LONGEST_S
+from ..results import Result
+
+Arguments = ParamSpec("Arguments")
+_TRACE_ONLY: dict[str, Any] = {"trace": True, "vcd": None, "vcd_window": None, "progress": None}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,3 +40,17 @@ class Options:
     def report(self, done: float) -> None:
         if self.progress:
             self.progress(min(done, 1.0))
+
+
+def plottable(job: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Lets the job's result repeat its run for `Result.traced`, so that only a user who plots pays for a trace."""
+
+    @wraps(job)
+    def run(*arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+        result = job(*arguments, **named)
+        options = replace(cast(Options, named.get("options") or Options()), **_TRACE_ONLY)
+        kept = {name: dict(value) if isinstance(value, dict) else value for name, value in named.items()}
+        vars(result)["_run_traced"] = partial(cast(Any, job), *arguments, **kept | {"options": options})
+        return result
+
+    return run

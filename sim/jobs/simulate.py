@@ -9,7 +9,7 @@ from ..charge.corners import run_with_corners
 from ..charge.run import on_rtl
 from ..chips import CHIP_NAMES, get_chip
 from ..circuit.settings import Settings
-from ..dut.options import Options
+from ..dut.options import Options, plottable
 from ..results import Result
 
 # The arguments that describe a scenario, each with its key in a scenario file.
@@ -26,6 +26,7 @@ _CHARGE = {
 SCENARIO_ARGUMENTS = ("scenario", "battery", *_PACK, *_CHARGE)
 
 
+@plottable
 def simulate(
     chip: str,
     *,

@@ -2,11 +2,13 @@
 
 import textwrap
 from contextlib import suppress
+from io import BytesIO
 from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
 from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
@@ -23,11 +25,24 @@ _STYLE: Any = {
     "font.size": 9.5,
     "axes.formatter.useoffset": False,
 } | {"axes.spines.top": False, "axes.spines.right": False, "lines.linewidth": 1.3, "agg.path.chunksize": 10_000}
-matplotlib.rcParams.update(_STYLE)
+styled = matplotlib.rc_context(_STYLE)
+"""Decorates a function that draws, so that the style of a user's own plots stays as it is."""
+
+
+class Plot(Figure):
+    """A figure that keeps its style when it is drawn later, and that a notebook shows without pyplot."""
+
+    @styled
+    def draw(self, renderer: RendererBase) -> None:
+        super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(picture := BytesIO(), format="png")
+        return picture.getvalue()
 
 
 def new_figure(title: str, height: float, caption: str = "") -> Figure:
-    figure = Figure(figsize=(11, height), dpi=110, layout="constrained")
+    figure = Plot(figsize=(11, height), dpi=110, layout="constrained")
     title, families = _in_fonts(printable(" ".join(title.split())))
     _wrap(figure, figure.suptitle(title, x=0.01, ha="left", fontweight="bold", fontfamily=families), most_lines=3)
     if caption:

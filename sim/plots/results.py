@@ -1,17 +1,14 @@
 """Plots of a charge and of a pin table."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...base.durations import spoken
-from ...base.reasons import briefly
 from ..results import Result
 from .evidence import draw_panels, panels_of
-from .figures import COLOURS, STOP_COLOUR, legend_above, new_figure, time_unit
+from .figures import COLOURS, STOP_COLOUR, legend_above, new_figure, styled, time_unit
 
 _PHASE_COLOURS = {
     "off": "#d9d9d9",
@@ -26,12 +23,6 @@ _PHASE_COLOURS = {
 }
 
 _FAINT = {"linewidth": 0.7, "alpha": 0.55, "zorder": 1}  # What follows a stop must not hide the other chips.
-
-
-def _ending(result: Result) -> str:
-    if result.stop is None:
-        return f"{result.chip.upper()}: {'no stop' if result.outcome == 'input_ended' else 'never started'}"
-    return f"{result.chip.upper()}: {briefly(result.stop.reason)} at {spoken(result.stop.time_s)}"
 
 
 def _caption(results: list[Result]) -> str:
@@ -58,8 +49,9 @@ def _phases(axes: Axes, results: list[Result], unit_s: float) -> None:
     axes.grid(False)
 
 
-def draw_results(path: Path, results: list[Result], name: str) -> None:
-    (_draw_pins if results[0].edges else _draw_charge)(results, name).savefig(path)
+@styled
+def draw_results(results: list[Result], name: str) -> Figure:
+    return (_draw_pins if results[0].edges else _draw_charge)(results, name)
 
 
 def _draw_charge(results: list[Result], name: str) -> Figure:
@@ -68,7 +60,7 @@ def _draw_charge(results: list[Result], name: str) -> Figure:
     panels = {"voltage_V": "Pack, V", "current_A": "Current, A", "temperature_C": "Temperature, °C"}
     panels = {key: label for key, label in panels.items() if key in first_trace}
     seen = panels_of(results)
-    figure = new_figure(name or first.notes[0], 7.6 if seen else 7, _caption(results))
+    figure = new_figure(name or next(iter(first.notes), ""), 7.6 if seen else 7, _caption(results))
     whole, end = _halves(figure, 1.35 if seen else 2.1)
     heights = [2.4, *[1] * (len(panels) - 1), 0.1 + 0.2 * len(results)]
     axes = whole.subplot_mosaic([[key] for key in (*panels, "phase")], height_ratios=heights)
@@ -108,7 +100,7 @@ def _draw_charge(results: list[Result], name: str) -> Figure:
             for key, size_s in units_s.items():
                 axes[key].axvline(result.stop.time_s / size_s, color=mark, linestyle="--", linewidth=0.9)
             axes["end"].plot(result.stop.time_s / end_unit_s, trace["voltage_V"][before], "o", color=mark, ms=size)
-        axes["voltage_V"].plot([], [], "o--", color=mark, linewidth=0.9, label=_ending(result))
+        axes["voltage_V"].plot([], [], "o--", color=mark, linewidth=0.9, label=result.ending())
 
     _phases(axes["phase"], results, unit_s)
     for key, label in panels.items():
@@ -118,7 +110,7 @@ def _draw_charge(results: list[Result], name: str) -> Figure:
     if "current_A" in panels:
         axes["current_A"].update_datalim([(0, 0)], updatex=False)
         axes["current_A"].autoscale_view()
-    legend_above(axes["voltage_V"], 2 if several and max(len(_ending(result)) for result in results) > 30 else 3)
+    legend_above(axes["voltage_V"], 2 if several and max(len(result.ending()) for result in results) > 30 else 3)
     axes["phase"].set_xlabel(f"Time, {unit}")
     axes["end"].set(xlabel=f"Time, {end_unit}", ylabel="Pack, V")
     axes["end"].set_title("The end of charge", loc="left", fontsize="medium", fontweight="bold")
@@ -136,7 +128,9 @@ def _draw_pins(results: list[Result], name: str) -> Figure:
     heights = [*(1.6 if key.endswith("_V") else 0.6 for key in columns), 0.4 * len(results)]
     seen = panels_of(results)
     height = max(1.6 + 0.8 * sum(heights), 1.6 + 2.2 * len(seen))
-    figure = new_figure(f"{name}. {'; '.join(map(_ending, results))}", height, _caption(results))
+    figure = new_figure(
+        ". ".join(filter(None, (name, "; ".join(map(Result.ending, results))))), height, _caption(results)
+    )
     pins = figure
     if seen:
         pins, end = _halves(figure, 1.35)

@@ -21,7 +21,7 @@ def drawn(monkeypatch):
         monkeypatch.setattr(Figure, "savefig", lambda figure, path: figures.append(figure))
         with warnings.catch_warnings():
             warnings.simplefilter("error")
-            function("unused.png", *arguments)
+            figures.append(function(*arguments))
             figures[0].draw_without_rendering()
         return figures[0]
 
@@ -57,7 +57,7 @@ def test_one_chips_plot_shows_its_detectors_and_the_sentence(drawn, chip, panels
 def test_no_legend_covers_a_comparison_or_a_sweep(drawn):
     results = [sim.simulate(chip, scenario="loose-contact", duration=500, options=TRACED) for chip in sim.CHIP_NAMES]
     assert legends_of(drawn(draw_results, results, "")) == [""]
-    assert legends_of(drawn(plots.draw_sweeps, [sim.sweep("sc1766", runs=20, soc=0.9)])) == [""]
+    assert legends_of(drawn(plots.draw_sweeps, "unused.png", [sim.sweep("sc1766", runs=20, soc=0.9)])) == [""]
 
 
 @pytest.mark.parametrize(
