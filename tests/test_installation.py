@@ -7,8 +7,11 @@ import venv
 from pathlib import Path
 
 import pytest
+from amaranth.back import verilog
 
+from nickeltwin import rtl
 from nickeltwin.base.tools import run
+from nickeltwin.sim import CHIP_NAMES
 
 
 @pytest.mark.slow
@@ -35,3 +38,11 @@ def test_it_works_installed_outside_the_checkout(root, source):
     assert Path(nickeltwin("export", "mc33340")["files"][0]).exists()
     shipped = {path.name for path in (packages / "nickeltwin").rglob("*")}
     assert shipped >= {"report.html.jinja", "mc33340.md", "mc33340_vfc.cir", "driver.cc"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", CHIP_NAMES)
+def test_a_core_converts_with_amaranths_own_back_end_and_no_yosys_on_the_path(name, monkeypatch):
+    monkeypatch.setenv("AMARANTH_USE_YOSYS", "builtin")
+    text = verilog.convert(getattr(rtl, name.upper())(), name=name)
+    assert f"module {name}(" in text and "output charging;" in text
