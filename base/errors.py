@@ -22,9 +22,10 @@ class MissingTool(ToolError):
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among ``known``, with the nearest one that is."""
     choices = list(known)
-    nearest = difflib.get_close_matches(str(name).lower(), choices, n=1, cutoff=0.5)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
-    return InputError(f"unknown {kind} {name!r}.{hint} Known: {', '.join(choices) or 'none'}")
+    lowered = {choice.lower(): choice for choice in choices}
+    nearest = difflib.get_close_matches(str(name).lower()[:100], lowered, n=1, cutoff=0.5)
+    hint = f" Did you mean {lowered[nearest[0]]!r}?" if nearest else ""
+    return InputError(f"unknown {kind} {name!r:.200}.{hint} Known: {', '.join(choices) or 'none'}")
 
 
 def in_range(name: str, value: object, low: float, high: float, unit: str = "") -> float:

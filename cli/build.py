@@ -25,6 +25,8 @@ def build(
     cells: Annotated[int, Option(metavar="N", help="Cells in the pack, for the divider.")] = 4,
     chemistry: o.Chemistry = None,
     rate: o.Rate = None,
+    current: o.Current = None,
+    capacity: o.Capacity = None,
     supply: o.Supply = None,
     guard_min: o.GuardMin = None,
     settings: o.Set = None,
@@ -60,5 +62,7 @@ def build(
     if (program or flash) and chip.lower() == "all":
         raise InputError(f"a board holds one chip at a time: name one to use {'--flash' if flash else '--program'}")
     job = partial(flows.build, board=board, front_end=front_end, cells=cells, chemistry=chemistry or "nimh", rate=rate)
-    job = partial(job, supply=supply, guard_min=guard_min, program=program, flash=flash)
+    job = partial(
+        job, current=current, capacity=capacity, supply=supply, guard_min=guard_min, program=program, flash=flash
+    )
     run_flow(chip, job, output, tell, as_json, settings=settings)

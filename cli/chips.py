@@ -9,7 +9,7 @@ from .output import plain, print_json, say, table
 
 
 def chips(chip: Annotated[str, Argument(metavar="[CHIP]")] = "all", as_json: o.Json = False) -> None:
-    """The chips, their pins and their settings."""
+    """The chips, their pins, their settings and the parts around them."""
     from .. import sim
 
     described = [sim.describe(name) for name in o.chips_named(chip)]
@@ -17,7 +17,7 @@ def chips(chip: Annotated[str, Argument(metavar="[CHIP]")] = "all", as_json: o.J
         print_json({"chips": plain(described)})
     elif len(described) > 1:
         table(["Chip", "How it ends fast charge"], [(each.chip, each.summary) for each in described])
-        say("`nickeltwin chips CHIP` shows one chip's pins and settings.")
+        say("`nickeltwin chips CHIP` shows one chip's pins, settings and parts.")
     else:
         one = described[0]
         say(f"{one.chip.upper()}: {one.summary}")
@@ -25,6 +25,10 @@ def chips(chip: Annotated[str, Argument(metavar="[CHIP]")] = "all", as_json: o.J
             (["Input", "Default, V", ""], one.inputs),
             (["Output", ""], one.outputs),
             (["Setting", "Default", "Allowed", ""], one.settings),
+            (["--part", "Unit", ""], one.parts),
         ):
             print()
             table(headers, [["by design" if cell is None else cell for cell in row.values()] for row in rows])
+        print()
+        wirings = ((row["setting"], " ".join(map("=".join, row["pins"].items()))) for row in one.jumpers)
+        table(["Setting", "--pin"], wirings)

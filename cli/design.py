@@ -7,39 +7,15 @@ from typing import TYPE_CHECKING, Annotated, cast
 from typer import Option
 
 from ..base.errors import InputError
+from ..base.files import refuse_overwriting
 from . import options as o
 from .output import print_results, remarks, say, table
-from .words import settings_line
+from .words import gives_rows, settings_line
 
 if TYPE_CHECKING:
     from ..flows.charger.design import BoardDesign
+    from ..sim.circuit.suitability import Suits
     from ..sim.jobs.design import Design
-
-_GIVES = {
-    "current_a": "Fast charge current, A",
-    "current_fifth_a": "Precharge current, A",
-    "current_tenth_a": "Top-off current, A",
-    "off_ma": "Into a full pack while off, mA",
-    "top_off_a": "Top-off current, A",
-    "trickle_a": "Trickle current, A",
-    "time_limit_min": "Time limit, min",
-    "precharge_min": "Precharge, min",
-    "holdoff_min": "-dV hold-off, min",
-    "top_off_min": "Top-off, min",
-    "oscillator_hz": "Oscillator, Hz",
-    "divider": "Divider, pin over pack",
-    "neg_dv_mv_per_cell": "-dV, mV a cell",
-    "cell_low_v": "No fast charge under, V a cell",
-    "cell_high_v": "Over-voltage, V a cell",
-    "cold_c": "Cold trip, °C",
-    "cold_clears_c": "Cold clears, °C",
-    "start_below_c": "No start above, °C",
-    "hot_c": "Hot trip, °C",
-    "regulator_w": "Heat in the regulator, W",
-    "heat_sink_c": "Heat sink, °C, with an empty pack in air at 40 °C",
-    "r1_min_ohm": "R1 at least, ohm",
-    "r1_max_ohm": "R1 at most, ohm",
-}
 
 
 def design(
@@ -51,14 +27,19 @@ def design(
     chemistry: o.Chemistry = None,
     capacity: o.Capacity = None,
     rate: o.Rate = None,
+    current: o.Current = None,
     supply: o.Supply = None,
+    part: o.Part = None,
+    parts: o.PartsFile = None,
+    pin: o.Pin = None,
     settings: o.Set = None,
     output: o.Folder = None,
     as_json: o.Json = False,
 ) -> None:
-    """The parts of the data sheet's circuit, or of a board's.
+    """The parts of the data sheet's circuit, or a review of your own.
 
-    By default, for four AA NiMH cells of 2000 mAh at 1C.
+    By default, for four AA NiMH cells of 2000 mAh at 1C. Given parts, it keeps them, works out the rest, and says
+    which packs they suit.
     """
     from .. import sim
 
@@ -70,7 +51,9 @@ def design(
         from .. import flows
 
         job = partial(flows.design_board, board=board)
-    job = partial(job, cells=cells, chemistry=chemistry, capacity=capacity, rate=rate, supply=supply)
+    job = partial(job, cells=cells, chemistry=chemistry, capacity=capacity, rate=rate, current=current, supply=supply)
+    job = partial(job, **o.own_board(chip, part, parts, pin, board))
+    refuse_overwriting([output and output / "parts.csv"], [parts])
     if len(chips) > 1:  # Nothing is written unless every chip can be designed.
         with tempfile.TemporaryDirectory() as scratch:
             for name in chips:
@@ -98,16 +81,15 @@ def _tell(found: "Design") -> None:
     if on_board:
         say(f"Highest supply: {on_board.supply_max_v:g} V, for the heat sink and a shorted pack.", indent="  ")
     say(f"Settings: {settings_line(found.settings)}.", indent="  ")
+    if found.suits:
+        say(f"It suits {_packs(found.suits)}.", indent="  ")
     print()
     if on_board:
         _tell_board(on_board)
     else:
         _tell_parts(found)
     print()
-    gives = [(title, found.gives[key], key.endswith("_c")) for key, title in _GIVES.items() if key in found.gives]
-    table(
-        ["These give", ""], [(title, f"{value:z.1f}" if degrees else f"{value:.4g}") for title, value, degrees in gives]
-    )
+    table(["These give", ""], gives_rows(found.gives))
     print()
     remarks(found.notes, found.warnings)
     for path in found.files:
@@ -115,6 +97,17 @@ def _tell(found: "Design") -> None:
     if on_board:
         print(f"Build its bitstream with: {on_board.build_command}")
     print()
+
+
+def _packs(suits: "Suits") -> str:
+    from ..sim.circuit.suitability import counted
+
+    if not suits["cells"]:
+        return "no pack: no number of cells fits both its divider and its supply"
+    if not suits["capacity_mah"]:
+        return "no pack: no capacity fits both its current and its timing"
+    chemistry = " or ".join({"nimh": "NiMH", "nicd": "NiCd"}[name] for name in suits["chemistry"])
+    return "{} of {} to {} mAh, {}".format(counted(suits["cells"]), *suits["capacity_mah"], chemistry)
 
 
 def _tell_parts(found: "Design") -> None:

@@ -1,6 +1,6 @@
 """Arguments that several commands share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -40,6 +40,15 @@ Capacity = Annotated[str | None, Option(metavar="MAH", help="Rated capacity, as 
 Rate = Annotated[
     str | None, Option(metavar="C", help="Charge rate, as in 0.5C or C/2; it guides the settings left out.")
 ]
+Current = Annotated[str | None, Option(metavar="AMPS", help="Charge current, as in 1.3A or 500mA.")]
+Part = Annotated[
+    list[str] | None,
+    Option(metavar="REF=VALUE", help="A part of your board, as in R1=6k8; `nickeltwin chips CHIP` lists them."),
+]
+PartsFile = Annotated[
+    Path | None, Option(metavar="FILE", help="A table of parts with ref and value, as `design -o` writes.")
+]
+Pin = Annotated[list[str] | None, Option(metavar="NAME=gnd|vcc|open", help="How a strap pin of your board is wired.")]
 Soc = Annotated[str | None, Option(metavar="0..1", help="State of charge at the start, as in 50%. [default: 0]")]
 Ambient = Annotated[str | None, Option(metavar="DEGC", help="The room, as in 20C or 68F. [default: 25]")]
 Noise = Annotated[str | None, Option(metavar="MV", help="Noise on each sample, rms a cell.")]
@@ -81,10 +90,7 @@ def settings_by_chip(chip: str, pairs: list[str] | None) -> tuple[dict[str, dict
     chips = chips_named(chip)
     shares: dict[str, dict[str, object]] = {chip: {} for chip in chips}
     warnings = []
-    for pair in pairs or []:
-        key, equals, value = (part.strip() for part in pair.partition("="))
-        if not (equals and key):
-            raise InputError(f"--set takes KEY=VALUE, as in --set timer_min=106, not {pair!r}")
+    for key, value in _pairs("--set", pairs, "timer_min=106"):
         only, _, name = key.lower().rpartition(".")
         if only and only not in chips:
             raise unknown("chip", only, chips)
@@ -101,6 +107,34 @@ def settings_by_chip(chip: str, pairs: list[str] | None) -> tuple[dict[str, dict
             )
         warnings += [f"The {chip.upper()} keeps its own {name}: {error}." for chip, error in refusals.items()]
     return shares, warnings
+
+
+def own_board(
+    chip: str, part: list[str] | None, parts: Path | None, pin: list[str] | None, board: str | None = None
+) -> dict[str, Any]:
+    """The `parts` argument, with the pins among them, if there are any. `--part` and `--pin` lie over `--parts`."""
+    if not (part or parts or pin):
+        return {}
+    from ..sim.chips import get_chip
+    from ..sim.circuit.own_parts import read_parts
+
+    if board is not None:
+        raise InputError("--board has a circuit of its own: leave out --part, --parts and --pin, and use --set")
+    if chip.lower() == "all":
+        raise InputError("each chip has its own names for parts and pins: name your board's chip in place of all")
+    circuit = get_chip(chip).circuit
+    rows = [{"ref": ref, "value": value} for ref, value in _pairs("--part", part, "R1=6k8")]
+    pins = [circuit.parse_part(*pair, is_pin=True) for pair in _pairs("--pin", pin, "t1=gnd")]
+    rows += [{"ref": name, "value": level} for name, level in pins]
+    return {"parts": read_parts(circuit, parts) | read_parts(circuit, rows)}
+
+
+def _pairs(option: str, texts: list[str] | None, example: str) -> Iterator[tuple[str, str]]:
+    for text in texts or []:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (equals and key):
+            raise InputError(f"{option} takes KEY=VALUE, as in {option} {example}, not {text!r}")
+        yield key, value
 
 
 def window_from(text: str | None) -> tuple[float, float] | None:

@@ -16,6 +16,7 @@ def simulate(
     cells: o.Cells = None,
     capacity: o.Capacity = None,
     rate: o.Rate = None,
+    current: o.Current = None,
     soc: o.Soc = None,
     ambient: o.Ambient = None,
     noise: o.Noise = None,
@@ -30,6 +31,9 @@ def simulate(
     guard_min: o.GuardMin = None,
     gates: Annotated[bool, Option("--gates", help="Run the core as a gate netlist, and hold it to the RTL.")] = False,
     liberty: o.Liberty = None,
+    part: o.Part = None,
+    parts: o.PartsFile = None,
+    pin: o.Pin = None,
     settings: o.Set = None,
     engine: o.Engine = "auto",
     every_cycle: o.EveryCycle = False,
@@ -60,6 +64,6 @@ def simulate(
     else:
         from ..sim import simulate as job
 
-    job = partial(job, **o.scenario_arguments(locals()))
+    job = partial(job, **o.scenario_arguments(locals()), **o.own_board(chip, part, parts, pin, board))
     shared = TwinOptions(settings, engine, every_cycle, plot, csv, vcd, vcd_window, as_json)
-    shared.run(chip, job, [battery, scenario, liberty])
+    shared.run(chip, job, [battery, scenario, liberty, parts])

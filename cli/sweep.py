@@ -28,6 +28,7 @@ def sweep(
     cells: o.Cells = None,
     capacity: o.Capacity = None,
     rate: o.Rate = None,
+    current: o.Current = None,
     soc: o.Soc = None,
     ambient: o.Ambient = None,
     noise: o.Noise = None,
@@ -35,6 +36,9 @@ def sweep(
     supply: o.Supply = None,
     battery: o.BatteryFile = None,
     scenario: o.ScenarioName = None,
+    part: o.Part = None,
+    parts: o.PartsFile = None,
+    pin: o.Pin = None,
     settings: o.Set = None,
     engine: o.Engine = "auto",
     rtl: Annotated[bool, Option("--rtl", help="Run every charge on the RTL, as a scenario with events does.")] = False,
@@ -50,8 +54,8 @@ def sweep(
 
     shares, warnings = o.settings_by_chip(chip, settings)
     chips = list(shares)
-    refuse_overwriting([plot, csv], [battery, scenario])
-    arguments = o.scenario_arguments(locals())
+    refuse_overwriting([plot, csv], [battery, scenario, parts])
+    arguments = o.scenario_arguments(locals()) | o.own_board(chip, part, parts, pin)
     job = partial(sim.sweep, runs=runs, rtl=rtl, output=output, engine=engine, **arguments)
     on_rtl = rtl or needs_rtl(scenario_of(arguments))
     with ExitStack() as stack, progress_bar(f"Sweeping {chip}{' on the RTL' if on_rtl else ''}") as progress:

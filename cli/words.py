@@ -4,16 +4,46 @@ from typing import Any
 
 from ..base.durations import spoken
 from ..base.reasons import REASONS, briefly
-from ..sim.results import Result
+from ..sim.results import BatteryReport, Result
 from .output import remarks, say, table
 
 _MOST_LISTED = 40
+_GIVES = {
+    "current_a": "Fast charge current, A",
+    "current_fifth_a": "Precharge current, A",
+    "current_tenth_a": "Top-off current, A",
+    "off_ma": "Into a full pack while off, mA",
+    "top_off_a": "Top-off current, A",
+    "trickle_a": "Trickle current, A",
+    "time_limit_min": "Time limit, min",
+    "precharge_min": "Precharge, min",
+    "holdoff_min": "-dV hold-off, min",
+    "top_off_min": "Top-off, min",
+    "oscillator_hz": "Oscillator, Hz",
+    "divider": "Divider, pin over pack",
+    "neg_dv_mv_per_cell": "-dV, mV a cell",
+    "cell_low_v": "No fast charge under, V a cell",
+    "cell_high_v": "Over-voltage, V a cell",
+    "cold_c": "Cold trip, °C",
+    "cold_clears_c": "Cold clears, °C",
+    "start_below_c": "No start above, °C",
+    "hot_c": "Hot trip, °C",
+    "regulator_w": "Heat in the regulator, W",
+    "heat_sink_c": "Heat sink, °C, with an empty pack in air at 40 °C",
+    "r1_min_ohm": "R1 at least, ohm",
+    "r1_max_ohm": "R1 at most, ohm",
+}
 
 
 def settings_line(settings: dict[str, Any]) -> str:
     return ", ".join(
         f"{key}={value:.6g}" if isinstance(value, float) else f"{key}={value}" for key, value in settings.items()
     )
+
+
+def gives_rows(gives: dict[str, float]) -> list[tuple[str, str]]:
+    keys = (key for key in _GIVES if key in gives)
+    return [(_GIVES[key], f"{gives[key]:z.1f}" if key.endswith("_c") else f"{gives[key]:.4g}") for key in keys]
 
 
 def _phases(result: Result) -> str:
@@ -25,12 +55,14 @@ def _phases(result: Result) -> str:
     return ", ".join(told if len(told) <= 6 else [*told[:4], f"{len(told) - 5} more", told[-1]])
 
 
+def _put_in(mah: float, battery: BatteryReport) -> str:
+    return f"{mah:.0f} mAh ({mah / battery.capacity_mah:.0%})"
+
+
 def _state(result: Result) -> tuple[str | None, str | None]:
     """The charge put in and the temperature at the stop, where they are known."""
     if result.battery:
-        battery = result.battery
-        share = battery.charge_in_mah / battery.capacity_mah
-        return f"{battery.charge_in_mah:.0f} mAh ({share:.0%})", f"{battery.temperature_c:.1f} °C"
+        return _put_in(result.battery.charge_in_mah, result.battery), f"{result.battery.temperature_c:.1f} °C"
     log = result.log or {}
     return (
         f"{log['charge_in_mah']:.0f} mAh" if "charge_in_mah" in log else None,
@@ -49,18 +81,26 @@ def tell(result: Result) -> None:
     if result.evidence:
         say(f"Evidence: {result.evidence.text}", indent="  ")
     charge, temperature = _state(result)
-    if result.battery:
-        say(f"Charge put in: {charge}, leaving the cells {result.battery.soc:.0%} full.", indent="  ")
-        say(f"Temperature: {temperature} then, {result.battery.peak_temperature_c:.1f} °C at most.", indent="  ")
+    if battery := result.battery:
+        if result.stop:
+            say(f"At the stop: {charge} put in, {battery.soc:.1%} full, {temperature}.", indent="  ")
+        state = f"{_put_in(battery.total_charge_in_mah, battery)} put in, {battery.final_soc:.1%} full"
+        say(f"At the end, {end}: {state}. The pack reached {battery.peak_temperature_c:.1f} °C.", indent="  ")
     elif charge or temperature:
         say(
             f"The log shows {' and '.join(filter(None, (charge and f'{charge} put in', temperature)))} by then.",
             indent="  ",
         )
     say(f"Phases: {_phases(result)}.", indent="  ")
-    if result.settings:
-        say(f"Settings: {settings_line(result.settings)}.", indent="  ")
-    remarks(result.notes, result.warnings)
+    for title, is_assumed in (("Settings", False), ("Assumed", True)):
+        if settings := {k: v for k, v in result.settings.items() if (k in (result.assumed or ())) == is_assumed}:
+            say(f"{title}: {settings_line(settings)}.", indent="  ")
+    remarks(result.notes, [])
+    if result.gives:
+        print()
+        table(["Your board gives", ""], gives_rows(result.gives))
+        print()
+    remarks([], result.warnings)
     if result.edges:
         print()
         table(["time_s", "pin", "level"], [(f"{e.time_s:.6f}", e.pin, e.level) for e in result.edges[:_MOST_LISTED]])
@@ -81,11 +121,13 @@ def compare(results: list[Result]) -> None:
                 ending,
                 spoken(result.stop.time_s) if result.stop else "-",
                 *state,
+                *([f"{result.battery.final_soc:.1%}"] if result.battery else []),
                 ", ".join(later[:3]) or "-",
                 first_setting,
             ]
         )
-    table(["Chip", "Ended by", "At", "Charge in", "Temperature", "Then", "Setting"], rows)
+    at_the_end = ["Full at the end"] if results[0].battery else []
+    table(["Chip", "Ended by", "At", "Charge in", "Temperature", *at_the_end, "Then", "Setting"], rows)
     print()
     for result in results:
         if result.evidence:

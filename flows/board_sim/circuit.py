@@ -42,7 +42,7 @@ class BoardCircuit(Terminals):
             sensing.add_thermistor(d, circuit, channel)
         sensing.add_channels(d, circuit, self.channels)
         self.divider = sensing.built_divider(circuit, self.channels[0])
-        self._warnings = circuit.strap_warnings()
+        self._warnings = circuit.warnings()
         self.supply_v, self._shares = self._choose_source(chip, circuit)
         self._source = source.in_dropout(circuit.application.amps)
 

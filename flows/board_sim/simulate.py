@@ -43,6 +43,7 @@ def simulate_board(
     cells: int | None = None,
     capacity: Quantity | None = None,
     rate: Quantity | None = None,
+    current: Quantity | None = None,
     soc: Quantity | None = None,
     ambient: Quantity | None = None,
     noise: Quantity | None = None,
@@ -66,6 +67,8 @@ def simulate_board(
         raise MissingTool("--board needs a C++ compiler, or a charge takes hours: install g++ or clang++, or set CXX")
     if options.vcd_window:
         raise InputError("--board does not run every clock of the board, so it has no VCD window")
+    if case.parts:
+        raise InputError("the scenario has parts of its own, and so has the board's circuit: leave out --board")
     circuit, warnings = _circuit_for(described, case, settings or {})
     around, errors = BoardCircuit(described, circuit), Errors.of_seed(case.charge.seed)
     build, clock_hz = board_build(described, circuit, limit_s), BOARDS[board].new_platform().default_clk_frequency
@@ -87,7 +90,9 @@ def simulate_board(
     if BOARDS[board].small:
         warnings.append(f"Not every design fits the {board}: `nickeltwin build` says whether this one does.")
     setup = f"On the {board}'s design, from {around.supply_v:g} V, with a backup timer of {spoken(limit_s)}."
-    return replace(result, notes=[*result.notes, f"{setup} ADC: {errors}."], warnings=result.warnings + warnings)
+    result.notes.append(f"{setup} ADC: {errors}.")
+    assumed = [name for name in circuit.assumed() if name in result.settings]
+    return replace(result, assumed=assumed, warnings=result.warnings + warnings)
 
 
 def _circuit_for(chip: Chip, case: Scenario, settings: Settings) -> tuple[Circuit, list[str]]:

@@ -10,6 +10,7 @@ from ...base.errors import InputError
 from ...base.files import PathLike, new_files
 from ...base.quantities import Quantity
 from ...boards.catalog import BOARDS
+from ...sim.battery.parameters import capacity_warnings
 from ...sim.chips import get_chip
 from ...sim.circuit.circuit import Circuit
 from ...sim.circuit.parts import Part
@@ -73,6 +74,7 @@ def design_board(
     chemistry: str | None = None,
     capacity: Quantity | None = None,
     rate: Quantity | None = None,
+    current: Quantity | None = None,
     supply: Quantity | None = None,
     settings: Settings | None = None,
     output: PathLike | None = None,
@@ -85,7 +87,7 @@ def design_board(
     from .schematic import draw
 
     described, board = get_chip(chip), board_name(board)
-    circuit = circuit_to_design(chip, cells, chemistry, capacity, rate, supply, with_thermistor(settings or {}))
+    circuit = circuit_to_design(locals() | {"settings": with_thermistor(settings or {})})
     charger = describe(described, circuit)
     d, volts = charger.description, charger.supply
     components = sorted((each for each in d.components.values() if not each.package), key=_list_order)
@@ -117,7 +119,7 @@ def design_board(
         ],
         gives=charger.gives,
         notes=["This circuit has been simulated, and never built. Use an isolated supply."],
-        warnings=charger.warnings,
+        warnings=[*capacity_warnings(circuit.application.capacity_mah), *charger.warnings],
         files=[str(folder / name) for name in (SCHEMATIC_FILE, PARTS_FILE, WIRING_FILE, NETLIST_FILE)],
         board=board,
         supply_max_v=volts.most_v,
@@ -163,6 +165,8 @@ def describe(chip: Chip, circuit: Circuit) -> Charger:
     sheet = Worksheet(circuit)
     sheet.gives |= gives | trips | {"off_ma": 1000 * (pulled_to_v - RESTING_CELL_V * cells) / (d["R20"].value or 1)}
     sheet.voltage_limits(sensing.built_divider(circuit, channels[0]))
+    if sheet.faults:
+        raise InputError(sheet.faults[0])
     if circuit.time_limit_min:
         sheet.time_limit(circuit.time_limit_min)
     else:

@@ -22,6 +22,7 @@ from ...boards.top import BoardTop
 from ...sim.battery import Battery
 from ...sim.chips import get_chip
 from ...sim.circuit.circuit import Application
+from ...sim.circuit.own_parts import charge_rate
 from ...sim.circuit.settings import Settings
 from .fitting import backup_minutes, board_build, board_name
 
@@ -115,6 +116,8 @@ def build(
     cells: int = 4,
     chemistry: str = "nimh",
     rate: Quantity | None = None,
+    current: Quantity | None = None,
+    capacity: Quantity | None = None,
     supply: Quantity | None = None,
     guard_min: Quantity | None = None,
     settings: Settings | None = None,
@@ -124,15 +127,21 @@ def build(
 ) -> Bitstream:
     """Builds for a pack of ``cells`` charged at ``rate`` (1C by default), which guide the settings that are left out.
 
-    The bitstream serves any ``supply`` at which the chip works, and one at which it does not is refused.
-    ``guard_min`` sets the backup timer: after one pack has charged that long, the board holds the charge off until it
-    is reset. ``program`` loads the board, and ``flash`` does so in a way that survives a loss of power.
+    A ``current`` with a ``capacity`` gives the rate too. The bitstream serves any ``supply`` at which the chip works,
+    and one at which it does not is refused. ``guard_min`` sets the backup timer: after one pack has charged that long,
+    the board holds the charge off until it is reset.
+    ``program`` loads the board, and ``flash`` does so in a way that survives a loss of power.
     """
     described, board = get_chip(chip), board_name(board)
     if front_end not in FRONT_ENDS:
         raise unknown("front end", front_end, FRONT_ENDS)
-    pack = Battery.of({"cells": cells, "chemistry": chemistry})
-    rate_c = in_range("rate", 1.0 if rate is None else rate, 0.01, 10, "C")
+    if current is not None and capacity is None:
+        raise InputError("the settings follow the charge rate, so a current needs the pack's capacity: add --capacity")
+    pack = Battery.of(
+        {"cells": cells, "chemistry": chemistry} | ({} if capacity is None else {"capacity_mah": capacity})
+    )
+    rate = charge_rate(described.circuit, {}, rate, current, pack.capacity_mah)
+    rate_c = rate or 1.0
     backup_min = backup_minutes(guard_min, rate_c)
     # The demo has no battery to suit, so its settings are those of the bare chip.
     suited = None if front_end == "demo" and rate is None else rate_c

@@ -18,11 +18,13 @@ from ...rtl.reset import RELEASE_CLOCKS
 from ...sim import engines
 from ...sim.battery.scenario import BatteryLike, ScenarioLike
 from ...sim.charge.corners import run_with_corners
-from ...sim.charge.run import on_rtl, run_charge
+from ...sim.charge.run import circuit_for, on_rtl, run_charge
 from ...sim.chips import get_chip
+from ...sim.circuit.own_parts import PartsLike, Pins
 from ...sim.circuit.settings import Settings
 from ...sim.dut.chip import Chip
 from ...sim.dut.options import Options, plottable
+from ...sim.jobs.review import reviewed
 from ...sim.jobs.simulate import scenario_of
 from ...sim.results import Result
 from ..verilog.rtlil import cached_yosys
@@ -51,6 +53,7 @@ def simulate_gates(
     cells: int | None = None,
     capacity: Quantity | None = None,
     rate: Quantity | None = None,
+    current: Quantity | None = None,
     soc: Quantity | None = None,
     ambient: Quantity | None = None,
     noise: Quantity | None = None,
@@ -59,6 +62,8 @@ def simulate_gates(
     supply: Quantity | None = None,
     battery: BatteryLike | None = None,
     scenario: ScenarioLike | None = None,
+    parts: PartsLike | None = None,
+    pins: Pins | None = None,
     settings: Settings | None = None,
     options: Options | None = None,
 ) -> Result:
@@ -84,7 +89,7 @@ def simulate_gates(
         result.notes.append("The corners of the battery's bounds were run on the RTL.")
     how = "Every clock was stepped." if options.every_cycle else HANDED
     result.notes.append(f"On {about}, every change of phase came on the RTL's clock. {how}")
-    return result
+    return reviewed(result, circuit_for(described, case, settings))
 
 
 @lru_cache(maxsize=8)

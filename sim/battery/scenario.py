@@ -152,6 +152,8 @@ class Scenario:
     description: str = ""
     ranges: Ranges | None = None
     warnings: tuple[str, ...] = field(default=(), compare=False)
+    parts: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """The parts and the strap pins of the user's own charger, by its chip."""
 
     def summary(self) -> str:
         battery, charge = self.battery, self.charge
@@ -216,6 +218,7 @@ def build_scenario(
         printable(case.get("description", "")),
         Ranges.of(ranges) if ranges else None,
         tuple(warnings),
+        merged("parts"),
     )
     _limit_events(built.events, built.charge.limit_s)
     return built
@@ -273,6 +276,7 @@ def scenario_text(scenario: Scenario) -> str:
         "charge": {k: v for k, v in vars(scenario.charge).items() if v != getattr(defaults, k) or k == "rate_c"},
         "ranges": scenario.ranges and {k: v for k, v in vars(scenario.ranges).items() if v is not None},
         "settings": scenario.settings,
+        "parts": scenario.parts,
         "events": events,
     }
     return tomli_w.dumps({key: value for key, value in document.items() if value})
@@ -286,6 +290,7 @@ _SECTIONS = {
     "charge": dict,
     "ranges": dict,
     "settings": dict,
+    "parts": dict,
     "events": list,
 }
 
@@ -309,14 +314,15 @@ def _document(document: dict[str, Any], chips: Collection[str]) -> dict[str, Any
         events = rows_of(document["events"])
         document["events"] = list(events) if isinstance(events, tuple) else events
     for key, value in document.items():
-        inner = value.values() if key == "settings" and isinstance(value, dict) else value
-        nested = key not in ("settings", "events") or (
+        inner = value.values() if key in ("settings", "parts") and isinstance(value, dict) else value
+        nested = key not in ("settings", "parts", "events") or (
             isinstance(value, _SECTIONS[key]) and all(isinstance(item, dict) for item in inner)
         )
         if not (isinstance(value, _SECTIONS[key]) and nested):
-            form = {"events": "[[events]] tables", "settings": "[settings.CHIP] tables", "description": "text"}
+            form = {"events": "[[events]] tables", "description": "text"}
+            form |= {table: f"[{table}.CHIP] tables" for table in ("settings", "parts")}
             raise InputError(f"{key} must be {form.get(key, f'a [{key}] table')}")
-    _only(document.get("settings", {}), chips, "chip")
+    _only(document.get("settings", {}) | document.get("parts", {}), chips, "chip")
     Battery.of(document.get("battery", {}))
     Charge.of(document.get("charge", {}))
     Ranges.of(document.get("ranges", {}))

@@ -31,7 +31,7 @@ class Environment:
         """The current that the chip asks for, and what the supply leaves of it, as shares of the fast current."""
         self.starved_s: float | None = None
         """When the supply first left the source too little headroom."""
-        self.amps = 0.0
+        self.amps = self.drawn_mah = 0.0
         self._ripple_amps = self._source_amps = 0.0  # What a fast ripple adds to that now, and the source's own part.
         self._live_cells: float = scenario.battery.cells
         self._one_c_amps = scenario.battery.capacity_mah / 1000
@@ -85,6 +85,8 @@ class Environment:
         before_v, before_c = cell.resting_v, cell.temperature_c
         cell.step(self.amps, seconds, self._ambient_c)
         self._last_step = (self.amps, seconds, cell.resting_v - before_v, cell.temperature_c - before_c)
+        if self.amps < 0:
+            self.drawn_mah -= self.amps * seconds / 3.6
         if cell.temperature_c > self.peak_c:
             self.peak_c = cell.temperature_c
 

@@ -15,6 +15,7 @@ from ..dut.testbench import running
 from ..results import BatteryReport, Result
 from .environment import Environment
 from .trace import Trace
+from .verdict import verdict
 from .warnings import MOST_PHASES, run_warnings, scenario_warnings
 
 Connect = Callable[[Scenario, Options], AbstractContextManager[tuple[Environment, Dut]]]
@@ -69,11 +70,13 @@ def run_charge(connect: Connect, scenario: Scenario, options: Options, *, until_
         result = dut.result(options)
 
     state = at_stop or (cell.charge_in_mah, cell.soc, cell.temperature_c)
+    battery = BatteryReport(*state, environment.peak_c, scenario.battery.capacity_mah, cell.charge_in_mah, cell.soc)
     warnings = [*scenario_warnings(environment.scenario, environment.circuit), *run_warnings(environment, timeline)]
+    warnings += [] if until_stop else verdict(environment, timeline, battery, time_s)
     return replace(
         result,
         duration_s=min(result.duration_s, limit_s),
-        battery=BatteryReport(*state, environment.peak_c, scenario.battery.capacity_mah, cell.charge_in_mah, cell.soc),
+        battery=battery,
         trace=trace and trace.columns(environment.row(0.0)),
         notes=[scenario.summary(), *result.notes],
         warnings=warnings + result.warnings,
@@ -81,9 +84,10 @@ def run_charge(connect: Connect, scenario: Scenario, options: Options, *, until_
 
 
 def circuit_for(chip: Chip, scenario: Scenario, settings: Settings | None = None) -> Circuit:
-    """The data sheet's circuit for a scenario's pack, with ``settings`` over the scenario's own."""
+    """The data sheet's circuit for a scenario's pack and parts, with ``settings`` over the scenario's own."""
     battery, charge = scenario.battery, scenario.charge
-    application = Application(battery.cells, battery.chemistry, charge.rate_c, battery.capacity_mah, charge.supply_v)
+    pack = (battery.cells, battery.chemistry, charge.rate_c, battery.capacity_mah)
+    application = Application(*pack, charge.supply_v, scenario.parts.get(chip.name, {}))
     return chip.circuit(application, {**scenario.settings.get(chip.name, {}), **(settings or {})})
 
 

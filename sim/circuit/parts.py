@@ -1,8 +1,11 @@
 """A resistor, capacitor or inductor, and the standard values in which it is sold."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 from typing import Literal
+
+from ...base.errors import in_range
 
 Series = tuple[float, ...]
 Rounding = Literal["nearest", "up", "down"]
@@ -12,6 +15,9 @@ E24 += (3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2, 9.1)
 E6: Series = E24[::4]
 E96: Series = tuple(round(10 ** (step / 96), 2) for step in range(96))
 
+ROUNDING_E96, ROUNDING_E24 = 0.03, 0.08  # How far rounding can move a value.
+
+_SPANS = {"ohm": (1e-5, 1e9), "F": (1e-13, 1), "H": (1e-10, 10)}
 _PREFIXES = ((1e6, "M"), (1e3, "k"), (1, ""), (1e-3, "m"), (1e-6, "u"), (1e-9, "n"), (1e-12, "p"))
 
 
@@ -27,10 +33,49 @@ class Part:
     watts: float | None = None
 
 
+@dataclass(frozen=True)
+class PartSpec:
+    """A part that a circuit can have. ``sets`` are the settings on which it bears.
+
+    With none, it changes nothing in the model. With no ``unit`` it is a type number. A ``usual`` value is the one
+    that stands unless the user gives another, and from which the others are worked out.
+    """
+
+    ref: str
+    purpose: str
+    sets: tuple[str, ...] = ()
+    unit: str = "ohm"
+    series: Series = E96
+    rounding: Rounding = "nearest"
+    usual: float = 0.0
+    most: float = math.inf
+
+    def parse(self, value: object) -> float | str:
+        return in_range(self.ref, value, *_SPANS[self.unit], self.unit) if self.unit else str(value)
+
+    def standard(self, exact: float) -> float:
+        return min(standard(exact, self.series, self.rounding), self.most)
+
+
+DIVIDER, WINDOW = ("divider", "cell_max_v"), ("hot_c", "cold_c")
+CURRENT, TRICKLE = ("current",), ("trickle_c",)
+NTC = PartSpec("NTC", "The thermistor, at 25 °C", ("ntc_ohms",))
+ZENER = (
+    PartSpec("RZ", "From a supply that is too high to the supply pin", series=E24, rounding="down"),
+    PartSpec("Z1", "The zener from the supply pin to ground, with RZ", unit=""),
+)
+
+
+def by_ref(*specs: PartSpec) -> dict[str, PartSpec]:
+    return {spec.ref: spec for spec in specs}
+
+
 def standard(exact: float, series: Series = E96, rounding: Rounding = "nearest") -> float:
     """The nearest is so by ratio, as the series themselves are spaced."""
     decade = math.floor(math.log10(exact))
-    values = [float(f"{step}e{power}") for power in (decade - 1, decade, decade + 1) for step in series]
+    place = bisect(series, exact / 10.0**decade)
+    steps = (divmod(index, len(series)) for index in range(place - 2, place + 2))
+    values = [float(f"{series[step]}e{decade + more}") for more, step in steps]
     if rounding != "nearest":
         values = [v for v in values if (v / exact > 1 - 1e-9 if rounding == "up" else v / exact < 1 + 1e-9)]
     return min(values, key=lambda value: abs(math.log(value / exact)))

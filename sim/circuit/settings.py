@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...base.errors import InputError, in_range, unknown
@@ -28,6 +28,11 @@ class Setting:
     unit: str = ""
     pins: tuple[str, ...] = ()
     of_chip: bool = True
+    straps: Mapping[Any, tuple[str, ...]] = field(default_factory=dict, hash=False)
+    """For each choice that jumpers make, the level of each of ``pins``: `gnd`, `vcc` or `open`."""
+
+    def wiring(self, choice: object) -> dict[str, str]:
+        return dict(zip(self.pins, self.straps.get(choice, ()), strict=False))
 
     @property
     def allowed(self) -> str:
@@ -63,8 +68,9 @@ def threshold(name: str, description: str, least_v: float, typical_v: float, mos
     return Corner(f"{name}_v", description, typical_v, span=(least_v, most_v), unit="V", threshold=True)
 
 
+NTC_SPAN = (1000, 500_000)
 COMMON = (
-    Setting("ntc_ohms", "The thermistor at 25 °C", 10_000, span=(1000, 500_000), unit="ohm"),
+    Setting("ntc_ohms", "The thermistor at 25 °C", 10_000, span=NTC_SPAN, unit="ohm"),
     Setting("ntc_beta", "The thermistor's beta", 3750, span=(2000, 6000), unit="K"),
     Setting("divider", "Pin volts over pack volts, in place of the data sheet's", span=(1e-4, 100), of_chip=False),
     Setting("clock_error", "Oscillator error, as a fraction", 0, span=(-0.5, 0.5)),

@@ -1,7 +1,7 @@
 """The pack's NTC thermistor, and the two resistors that give it a wanted voltage at two temperatures."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...base.errors import InputError
 from ..numeric import Number, exp
@@ -19,7 +19,8 @@ class Thermistor:
         return self.rated_ohms * exp(self.beta * (1.0 / (temperature_c + _ZERO_C_K) - 1 / _RATED_K))
 
     def celsius(self, ohms: float) -> float:
-        return 1 / (1 / _RATED_K + math.log(ohms / self.rated_ohms) / self.beta) - _ZERO_C_K
+        """Absolute zero for an infinite resistance, which is a trip that no temperature reaches."""
+        return 1 / max(1 / _RATED_K + math.log(ohms / self.rated_ohms) / self.beta, 1e-3) - _ZERO_C_K
 
 
 @dataclass(frozen=True)
@@ -44,4 +45,15 @@ class Network:
         return self.reference_v / (1 + self.upper_ohms / ntc_ohms + self.upper_ohms / self.across_ohms)
 
     def ntc_ohms(self, pin_v: float) -> float:
-        return 1 / ((self.reference_v / pin_v - 1) / self.upper_ohms - 1 / self.across_ohms)
+        """Infinite if the pin stays under ``pin_v`` even with no thermistor."""
+        siemens = (self.reference_v / pin_v - 1) / self.upper_ohms - 1 / self.across_ohms
+        return 1 / siemens if siemens > 0 else math.inf
+
+    def with_one(self, upper_ohms: float | None, across_ohms: float | None, at_ohms: float) -> "Network":
+        """Around one given resistor, the network that has the same voltage at one resistance of the thermistor."""
+        ratio = self.reference_v / self.volts(at_ohms) - 1
+        if across_ohms and not upper_ohms:
+            return replace(self, upper_ohms=ratio / (1 / at_ohms + 1 / across_ohms))
+        if upper_ohms and not across_ohms and ratio / upper_ohms > 1 / at_ohms:
+            return replace(self, across_ohms=1 / (ratio / upper_ohms - 1 / at_ohms))
+        return self

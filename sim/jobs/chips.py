@@ -1,4 +1,4 @@
-"""`chips`: what a chip is, and which pins and settings it has."""
+"""`chips`: what a chip is, and which pins, settings and parts it has."""
 
 from dataclasses import dataclass
 from typing import TypedDict
@@ -20,6 +20,15 @@ class SettingEntry(Named):
     allowed: str
 
 
+class PartEntry(Named):
+    unit: str
+
+
+class Jumpers(TypedDict):
+    setting: str
+    pins: dict[str, str]
+
+
 @dataclass(frozen=True)
 class Description:
     """An input's ``default`` is volts or `open`. A setting's is `None` where it follows the charge rate or the pack."""
@@ -29,6 +38,8 @@ class Description:
     inputs: list[InputPin]
     outputs: list[Named]
     settings: list[SettingEntry]
+    parts: list[PartEntry]
+    jumpers: list[Jumpers]
 
 
 def describe(chip: str) -> Description:
@@ -45,5 +56,11 @@ def describe(chip: str) -> Description:
         [
             {"name": s.name, "default": s.default, "allowed": s.allowed, "description": s.description}
             for s in described.circuit.accepted()
+        ],
+        [{"name": p.ref, "unit": p.unit, "description": p.purpose} for p in described.circuit.PARTS.values()],
+        [
+            {"setting": f"{s.name}={value}", "pins": s.wiring(value)}
+            for s in described.circuit.SETTINGS
+            for value in s.straps
         ],
     )

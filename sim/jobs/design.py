@@ -1,21 +1,26 @@
 """`design`: the parts of a chip's application circuit, from its data sheet's formulas."""
 
 import csv
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
-from ...base.files import PathLike, new_files
+from ...base.files import PathLike, new_files, refuse_overwriting
 from ...base.quantities import Quantity
-from ..battery.scenario import build_scenario
+from ..battery.parameters import capacity_warnings
+from ..battery.tables import is_path
 from ..charge.run import circuit_for
-from ..chips import CHIP_NAMES, get_chip, get_designer
-from ..circuit.circuit import Circuit
+from ..chips import get_chip
+from ..circuit.changes import for_divider
+from ..circuit.circuit import Application, Circuit
+from ..circuit.own_parts import PartsLike, Pins, read_parts
 from ..circuit.parts import Part
 from ..circuit.settings import Settings
-from ..circuit.worksheet import Worksheet
+from ..circuit.suitability import Suits, cells_for_divider, suits
+from .review import notes_on_parts, worked_out
+from .simulate import scenario_of
 
 PARTS_FILE = "parts.csv"
 
@@ -24,7 +29,8 @@ PARTS_FILE = "parts.csv"
 class Design:
     """``gives`` is what the standard values come to, with a typical chip. Each key ends in its unit.
 
-    ``supply_min_v`` is the greatest of ``supply_needs_v``. The parts are for ``supply_v``.
+    ``supply_min_v`` is the greatest of ``supply_needs_v``. The parts are for ``supply_v``. ``suits`` has the packs that
+    this circuit can charge as it stands.
     """
 
     chip: str
@@ -38,6 +44,7 @@ class Design:
     notes: list[str]
     warnings: list[str]
     files: list[str]
+    suits: Suits | None = field(default=None, kw_only=True)
 
 
 def design(
@@ -47,48 +54,63 @@ def design(
     chemistry: str | None = None,
     capacity: Quantity | None = None,
     rate: Quantity | None = None,
+    current: Quantity | None = None,
     supply: Quantity | None = None,
+    parts: PartsLike | None = None,
+    pins: Pins | None = None,
     settings: Settings | None = None,
     output: PathLike | None = None,
 ) -> Design:
     """Designs for the pack that `simulate` would charge, and refuses what cannot work.
 
-    Without a ``supply``, in volts, it takes one that is enough. The parts list goes into the folder ``output``, if one
-    is named.
+    Given ``parts``, it reviews that board: it keeps them, works out the rest, and warns in place of refusing. Without
+    ``cells`` it then takes as many as the divider is for. Without a ``supply``, in volts, it takes one that is enough.
+    The parts list goes into the folder ``output``, if one is named.
     """
-    circuit = circuit_to_design(chip, cells, chemistry, capacity, rate, supply, settings or {})
-    sheet = Worksheet(circuit)
-    get_designer(chip)(sheet, circuit)
+    refuse_overwriting([None if output is None else Path(output, PARTS_FILE)], filter(is_path, [parts]))
+    kind = get_chip(chip).circuit
+    parts = read_parts(kind, parts)
+    arguments = dict(locals())
+    if cells is None and parts.keys() >= set(kind.DIVIDER):
+        arguments["cells"] = _usual_cells(kind(Application(parts={ref: parts[ref] for ref in kind.DIVIDER}), {}))
+    circuit = circuit_to_design(arguments)
+    sheet = worked_out(chip, circuit, standard=True)
+    if sheet.faults and not circuit.parts:
+        raise InputError(sheet.faults[0])
+    listed = {part.ref for part in sheet.parts}
+    for ref in (ref for ref in circuit.parts if ref not in listed):
+        sheet.add(ref)
     if output is not None:
         with new_files(output) as draft:
             write_rows(draft / PARTS_FILE, sheet.parts)
+    jumpered = {setting.name: sheet.circuit.settings[setting.name] for setting in kind.strap_pins().values()}
+    warnings = [*capacity_warnings(circuit.application.capacity_mah), *sheet.faults, *sheet.warnings]
     return Design(
         get_chip(chip).name,
         pack_and_rate(circuit),
-        circuit.used(),
+        {name: jumpered.get(name, value) for name, value in circuit.used().items()},
         sheet.supply_v,
         max(sheet.supply_needs.values()),
         sheet.supply_needs,
         sheet.parts,
         sheet.gives,
-        sheet.notes,
-        sheet.warnings,
+        [*sheet.notes, *notes_on_parts(circuit)],
+        [*warnings, *filter(None, [for_divider(circuit)] if circuit.parts else [])],
         [] if output is None else [str(Path(output, PARTS_FILE))],
+        suits=suits(sheet.circuit),
     )
 
 
-def circuit_to_design(
-    chip: str,
-    cells: int | None,
-    chemistry: str | None,
-    capacity: Quantity | None,
-    rate: Quantity | None,
-    supply: Quantity | None,
-    settings: Settings,
-) -> Circuit:
-    pack = {"chemistry": chemistry, "cells": cells, "capacity_mah": capacity}
-    scenario = build_scenario(None, None, pack, {"rate_c": rate, "supply_v": supply}, chips=CHIP_NAMES)
-    circuit = circuit_for(get_chip(chip), scenario, settings)
+def _usual_cells(circuit: Circuit) -> int | None:
+    """Of the packs that the divider suits, the one for which the data sheet's divider is nearest to it."""
+    kind, suited = type(circuit), cells_for_divider(circuit)
+    misses = {cells: abs(kind(Application(cells), {}).divider - circuit.divider) for cells in suited}
+    return min(misses, key=misses.__getitem__, default=None)
+
+
+def circuit_to_design(arguments: Mapping[str, Any]) -> Circuit:
+    """The circuit that a function's `locals()` describe."""
+    circuit = circuit_for(get_chip(arguments["chip"]), scenario_of(arguments), arguments["settings"])
     for name in circuit.given.keys() & circuit.tolerances():
         raise InputError(f"{name} describes one part, for simulate and sweep: design is for a typical one")
     if circuit.divider > 1:
@@ -97,7 +119,7 @@ def circuit_to_design(
 
 
 def pack_and_rate(circuit: Circuit) -> dict[str, float | str | None]:
-    return {name: value for name, value in asdict(circuit.application).items() if name != "supply_v"}
+    return {name: value for name, value in asdict(circuit.application).items() if name not in ("supply_v", "parts")}
 
 
 def write_rows(path: Path, records: Sequence[Any]) -> None:

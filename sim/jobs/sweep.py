@@ -25,9 +25,11 @@ from ..charge.run import circuit_for, on_rtl, run_charge
 from ..charge.warnings import scenario_warnings
 from ..chips import get_chip, get_specification
 from ..circuit.circuit import Circuit
+from ..circuit.own_parts import PartsLike, Pins
 from ..circuit.settings import Settings
 from ..dut.options import Options
 from ..numeric import Floats
+from .review import refusals
 from .simulate import scenario_of
 
 MOST_RUNS = 200_000
@@ -101,6 +103,7 @@ def sweep(
     cells: int | None = None,
     capacity: Quantity | None = None,
     rate: Quantity | None = None,
+    current: Quantity | None = None,
     soc: Quantity | None = None,
     ambient: Quantity | None = None,
     noise: Quantity | None = None,
@@ -108,6 +111,8 @@ def sweep(
     supply: Quantity | None = None,
     battery: BatteryLike | None = None,
     scenario: ScenarioLike | None = None,
+    parts: PartsLike | None = None,
+    pins: Pins | None = None,
     settings: Settings | None = None,
     output: PathLike | None = None,
     engine: str = "auto",
@@ -126,7 +131,7 @@ def sweep(
     middle = replace(middle, charge=replace(middle.charge, noise_mv=noise_mv, duration_s=limit_s))
     circuit = circuit_for(described, middle, settings)
     worst_file = Path("build/sweep" if output is None else output) / f"{described.name}-worst.toml"
-    refuse_overwriting([worst_file], filter(is_path, (scenario, battery)))
+    refuse_overwriting([worst_file], filter(is_path, (scenario, battery, parts)))
 
     with new_file(worst_file) as draft:
         drawn = _draw(middle, circuit, runs)
@@ -146,7 +151,7 @@ def sweep(
 
     percent = 100 * found.charge_mah / middle.battery.capacity_mah
     counts, edges = np.histogram(percent, bins=12, range=(percent.min(), max(percent.max(), percent.min() + 0.01)))
-    warnings = [*filter(None, [disagreement(repeats)]), *scenario_warnings(middle, circuit)]
+    warnings = [*filter(None, [disagreement(repeats)]), *refusals(chip, circuit), *scenario_warnings(middle, circuit)]
     if not started.all():
         warnings.append(f"{1 - started.mean():.2%} of the runs took no charge, and count as neither early nor missed.")
     if rtl and engine == "auto" and engines.choose(engine) == "python":

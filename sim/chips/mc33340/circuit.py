@@ -7,6 +7,7 @@ from ....base.errors import InputError
 from ....rtl.mc33340 import constants as c
 from ....rtl.status import Phase
 from ...circuit.circuit import Application, Circuit
+from ...circuit.parts import CURRENT, DIVIDER, E24, NTC, TRICKLE, WINDOW, ZENER, PartSpec, by_ref
 from ...circuit.settings import Corner, Setting, Settings, cell_max_v, threshold
 from ...circuit.source import DIODE_V, Source
 from ...circuit.terminals import Levels, Volts
@@ -14,6 +15,11 @@ from ...numeric import Number, at_most
 
 _LIMITS_MIN = (71, 106, 141, 177, 212, 247, 283)  # for t3 t2 t1 = 001 to 111
 _PROGRAMMING_PINS = ("t1", "t2", "t3")
+_JUMPERS = {
+    minutes: tuple("open" if code >> bit & 1 else "gnd" for bit in range(3))
+    for code, minutes in enumerate(_LIMITS_MIN, 1)
+}
+_BACKUP = ("backup", "timer_min", *WINDOW)
 _FULL_VSEN_V = 1.95  # "slightly less than 2.0 V"
 _POWER_TOOL_VSEN_V = 1.6  # so about 1.5 V for most of a charge
 _SATURATED_GATE_V = 0.2  # chosen: the gate sinks only the divider's microamperes
@@ -24,7 +30,14 @@ _DROPOUT_V = 2.0  # chosen
 
 class MC33340Circuit(Circuit):
     SETTINGS = (
-        Setting("timer_min", "Fast charge time limit", choices=_LIMITS_MIN, unit="min", pins=_PROGRAMMING_PINS),
+        Setting(
+            "timer_min",
+            "Fast charge time limit",
+            choices=_LIMITS_MIN,
+            unit="min",
+            pins=_PROGRAMMING_PINS,
+            straps=_JUMPERS,
+        ),
         Setting("backup", "Backup termination", choices=("time", "temperature", "none"), pins=_PROGRAMMING_PINS),
         Setting("hot_c", "Upper limit of the temperature backup", span=(20, 80), unit="°C", pins=("t1",)),
         Setting("cold_c", "Lower limit of the temperature backup", span=(-20, 19), unit="°C", pins=("t3",)),
@@ -46,6 +59,21 @@ class MC33340Circuit(Circuit):
         Corner("pull_up_ua", "The current out of t1 and t3", round(c.PULL_UP_A * 1e6), span=(24, 36), unit="µA"),
         Corner("pull_up_match", "How much more comes out of t2, as a fraction", 0, span=(-0.02, 0.02)),
     )
+    PARTS = by_ref(
+        PartSpec("R2", "Divider, from the pack to Vsen", DIVIDER, rounding="up"),
+        PartSpec("R1", "Divider, from Vsen to ground", DIVIDER, rounding="down", usual=10e3),  # chosen
+        PartSpec("R7", "Sets the current: the regulator's 1.25 V", CURRENT),
+        PartSpec("R5", "Trickle current, from the supply through a diode", TRICKLE, series=E24),
+        PartSpec("R3", "Hot trip, from t1 to ground", _BACKUP),
+        PartSpec("R4", "Cold trip, from t3 to ground", _BACKUP),
+        PartSpec("RT2", "For no backup: from t2 to ground, with t1 grounded", ("backup", "timer_min"), usual=10e3),
+        NTC,
+        PartSpec("IC2", "The adjustable three-terminal regulator", unit=""),
+        *ZENER,
+    )
+    DIVIDER, SHUNT, TRICKLE, TIMING = ("R2", "R1"), ("R7", REGULATOR_V), "R5", "timer_min"
+    LONGER_HOLDOFF = "An MC33342 has the same pins, and waits out a fall in the first 12 min."
+    SAME_LEVELS = {"vcc": "open"}
     WATCHES = ("vsen_gate",)
     removed_above_v = c.OVER_VOLTAGE_V
     oscillator_hz = c.OSCILLATOR_HZ
@@ -60,12 +88,37 @@ class MC33340Circuit(Circuit):
         super().__init__(application, given)
         backup = self.settings["backup"]
         if self._power_tool and backup != "temperature":
-            raise InputError("wiring=power_tool needs backup=temperature: nothing else would end the charge")
+            cause = "nothing else would end the charge"
+            raise InputError(f"wiring=power_tool needs backup=temperature, not {self.origin('backup')}: {cause}")
         for name, needs in (("timer_min", "time"), ("hot_c", "temperature"), ("cold_c", "temperature")):
             if name in self.given and backup != needs:
-                raise InputError(f"{name} needs backup={needs}: the same three pins set either the time or the window")
+                cause = "the same three pins set either the time or the window"
+                raise InputError(f"{name} needs backup={needs}, not {self.origin('backup')}: {cause}")
+        if backup == "temperature":  # Each programming resistor equals the thermistor at its trip temperature.
+            for ref, name in (("R3", "hot_c"), ("R4", "cold_c")):
+                ohms = self.fit(ref, self.thermistor.ohms(float(self.settings[name])))
+                self.fix(name, self.thermistor.celsius(ohms), ref)
+        elif backup == "none":  # The data sheet's artificial window.
+            self.fit("R4", 2 * self.fit("RT2", self.PARTS["RT2"].usual))
         # Under the power-tool wiring the gate is not connected to the source.
         self.break_share = 0.0 if self._power_tool else (c.PRESET_CLOCKS + c.CONVERT_CLOCKS) / self.sample_clocks
+
+    def read_straps(self) -> None:
+        """The three pins take either jumpers or resistors."""
+        self.fix("backup", "temperature", "R3")
+        self.fix("backup", "none", "RT2")
+        if self.settings["backup"] == "none" and self.pins.items() <= {("t1", "gnd")}:
+            return
+        self.fix("backup", "temperature", *(["R4"] if self.settings["backup"] != "none" else []))
+        self.fix("backup", "time", *self.pins)
+        super().read_straps()
+
+    def trip_ohms(self) -> dict[str, float]:
+        if self.settings["backup"] != "temperature":
+            return {}
+        clears_ohms = self.values["R4"] - c.COLD_HYSTERESIS_V / c.PULL_UP_A
+        clears = {"cold_clears_c": clears_ohms} if clears_ohms > 0 else {}
+        return {"cold_c": self.values["R4"], "hot_c": self.values["R3"], **clears}
 
     @cached_property
     def _power_tool(self) -> bool:
@@ -93,13 +146,9 @@ class MC33340Circuit(Circuit):
 
     def straps(self) -> dict[str, float | None]:
         if self.settings["backup"] == "time":
-            code = 1 + _LIMITS_MIN.index(self.settings["timer_min"])
-            return {pin: None if code >> bit & 1 else 0.0 for bit, pin in enumerate(_PROGRAMMING_PINS)}
-        if self.settings["backup"] == "none":  # The data sheet's artificial window.
-            return {"t1": 0.0, "t2": 0.3, "t3": 0.6}
-        # Each programming resistor equals the thermistor at its trip temperature.
-        trips_c = {"t1": self.settings["hot_c"], "t2": 25, "t3": self.settings["cold_c"]}
-        return {pin: self.pin_v(pin, self.thermistor.ohms(float(degrees))) for pin, degrees in trips_c.items()}
+            return {pin: None if level == "open" else 0.0 for pin, level in self.jumpers().items()}
+        ohms = {"t1": self.values.get("R3", 0.0), "t2": self.values.get("RT2", self.thermistor.rated_ohms)}
+        return {pin: self.pin_v(pin, to_ground) for pin, to_ground in (ohms | {"t3": self.values["R4"]}).items()}
 
     def pin_v(self, pin: str, ohms: Number) -> Number:
         """A programming pin with a resistor to ground."""

@@ -1,12 +1,10 @@
 """The parts of the MC33340's linear charger, around an adjustable three-terminal regulator."""
 
-from ....base.errors import InputError
 from ....rtl.mc33340 import constants as c
 from ...circuit.source import DIODE_V, EMPTY_CELL_V
 from ...circuit.worksheet import Worksheet
 from .circuit import REGULATOR_V, MC33340Circuit
 
-_LOWER_OHMS = 10e3  # chosen
 _SUPPLY_A = 2e-3
 _MOST_PULL_UP_A = 36e-6
 _COLDEST_C = -25.0  # The chip's own range.
@@ -18,9 +16,9 @@ _JUNCTION_TO_SINK = 4.0  # chosen: a TO-220 with grease, in °C/W
 
 
 def work_out(sheet: Worksheet, circuit: MC33340Circuit) -> None:
-    divider = sheet.divider("R2", "R1", _LOWER_OHMS, "Vsen")
-    sheet.shunt("R7", REGULATOR_V, "Sets the current: the regulator's 1.25 V")
-    sheet.trickle("R5")
+    divider = sheet.divider()
+    sheet.shunt()
+    sheet.trickle()
     vcc = sheet.supply_pin("VCC", _SUPPLY_A)
     sheet.voltage_limits(divider)
     _regulator(sheet)
@@ -33,8 +31,8 @@ def work_out(sheet: Worksheet, circuit: MC33340Circuit) -> None:
     elif backup == "temperature":
         _window(sheet, circuit, vcc - c.TIME_SELECT_DROP_V)
     else:
-        sheet.resistor("R3", 10e3, "From t2 to ground; ground t1", _pulled_up)
-        sheet.resistor("R4", 20e3, "From t3 to ground, for an artificial window", _pulled_up)
+        sheet.add("RT2", _pulled_up)
+        sheet.add("R4", _pulled_up, more=", for an artificial window")
         sheet.warnings.append("With no backup, nothing ends a charge whose -dV is missed.")
     if circuit.settings["wiring"] == "power_tool":
         del sheet.gives["neg_dv_mv_per_cell"]
@@ -46,19 +44,15 @@ def _pulled_up(ohms: float) -> float:
 
 
 def _window(sheet: Worksheet, circuit: MC33340Circuit, select_v: float) -> None:
-    """Each resistor equals the thermistor at its trip. A pin above ``select_v`` would choose the timer."""
-    thermistor, settings = circuit.thermistor, circuit.settings
-    hot = sheet.resistor("R3", thermistor.ohms(float(settings["hot_c"])), "Hot trip, from t1 to ground", _pulled_up)
-    cold = sheet.resistor("R4", thermistor.ohms(float(settings["cold_c"])), "Cold trip, from t3 to ground", _pulled_up)
-    most_ohms = select_v / _MOST_PULL_UP_A
-    if cold > most_ohms:
-        raise InputError("R4 would lift t3 so near VCC that the chip selects its timer: use a lower ntc_ohms")
-    sheet.temperature_limits(cold, hot)
-    hysteresis_ohms = c.COLD_HYSTERESIS_V / c.PULL_UP_A
-    if cold <= hysteresis_ohms:
-        raise InputError("the cold comparator's 44 mV of hysteresis would never let go: use a higher ntc_ohms")
-    sheet.gives["cold_clears_c"] = thermistor.celsius(cold - hysteresis_ohms)
-    if (timer_c := thermistor.celsius(most_ohms)) > _COLDEST_C:
+    """A pin above ``select_v`` would choose the timer."""
+    sheet.add("R3", _pulled_up)
+    most_ohms = max(select_v / _MOST_PULL_UP_A, 1.0)
+    if sheet.add("R4", _pulled_up) > most_ohms:
+        sheet.faults.append("R4 would lift t3 so near VCC that the chip selects its timer: use a lower ntc_ohms.")
+    if "cold_clears_c" not in circuit.trip_ohms():
+        sheet.faults.append("The cold comparator's 44 mV of hysteresis would never let go: use a higher ntc_ohms.")
+    sheet.temperature_limits()
+    if (timer_c := circuit.thermistor.celsius(most_ohms)) > _COLDEST_C:
         cure = f"At most {most_ohms:.0f} ohm across the thermistor prevents that, and moves the trips"
         sheet.warnings.append(f"Below {timer_c:.0f} °C, t2 may select the timer and charge a frozen pack. {cure}.")
 
@@ -66,12 +60,13 @@ def _window(sheet: Worksheet, circuit: MC33340Circuit, select_v: float) -> None:
 def _regulator(sheet: Worksheet) -> None:
     name = next((name for name, most_a in _REGULATORS.items() if sheet.amps <= most_a), None)
     if name is None:
-        raise InputError(f"no three-terminal regulator gives {sheet.amps:.3g} A: lower --rate for 5 A at the most")
+        sheet.faults.append(f"There is no three-terminal regulator for {sheet.amps:.3g} A: use 5 A at the most.")
     if sheet.supply_v - REGULATOR_V - DIODE_V > _MOST_ACROSS_V:
-        raise InputError(
-            f"a shorted pack would put over {_MOST_ACROSS_V:g} V across the regulator: the supply is too high"
-        )
+        stress = f"A shorted pack would put over {_MOST_ACROSS_V:g} V across the regulator"
+        sheet.faults.append(f"{stress}: the supply is too high.")
     watts = (sheet.supply_v - REGULATOR_V - DIODE_V - EMPTY_CELL_V * sheet.cells) * sheet.gives["current_a"]
+    if name is None or watts <= 0:
+        return
     most = _RISE_C / watts - _JUNCTION_TO_SINK
     sheet.gives["regulator_w"] = watts
     sheet.notes.append(f"IC2 is an {name}. Its heat is for an empty pack, in air at 40 °C.")
