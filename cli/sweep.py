@@ -61,8 +61,8 @@ def sweep(
     with ExitStack() as stack, progress_bar(f"Sweeping {chip}{' on the RTL' if on_rtl else ''}") as progress:
         plot_draft, csv_draft = (path and stack.enter_context(new_file(path)) for path in (plot, csv))
         if on_rtl or len(chips) == 1:  # On the RTL, one chip's sweep already uses every core.
-            parts = [progress and partial(_report_part, progress, done, len(chips)) for done in range(len(chips))]
-            found = [job(name, settings=shares[name], progress=part) for name, part in zip(chips, parts, strict=True)]
+            reports = [progress and partial(_report_part, progress, done, len(chips)) for done in range(len(chips))]
+            found = [job(name, settings=shares[name], progress=each) for name, each in zip(chips, reports, strict=True)]
         else:
             found = run_each({name: partial(job, name, settings=shares[name]) for name in chips}, progress)
         if plot_draft:

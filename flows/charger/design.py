@@ -87,7 +87,8 @@ def design_board(
     from .schematic import draw
 
     described, board = get_chip(chip), board_name(board)
-    circuit = circuit_to_design(locals() | {"settings": with_thermistor(settings or {})})
+    settings = with_thermistor(settings or {})
+    circuit = circuit_to_design(chip, cells, chemistry, capacity, rate, supply, settings, current=current)
     charger = describe(described, circuit)
     d, volts = charger.description, charger.supply
     components = sorted((each for each in d.components.values() if not each.package), key=_list_order)

@@ -17,7 +17,7 @@ E96: Series = tuple(round(10 ** (step / 96), 2) for step in range(96))
 
 ROUNDING_E96, ROUNDING_E24 = 0.03, 0.08  # How far rounding can move a value.
 
-_SPANS = {"ohm": (1e-5, 1e9), "F": (1e-13, 1), "H": (1e-10, 10)}
+_SPANS: dict[str, tuple[float, float]] = {"ohm": (1e-5, 1e9), "F": (1e-13, 1), "H": (1e-10, 10)}
 _PREFIXES = ((1e6, "M"), (1e3, "k"), (1, ""), (1e-3, "m"), (1e-6, "u"), (1e-9, "n"), (1e-12, "p"))
 
 

@@ -26,7 +26,7 @@ def suits(circuit: Circuit) -> Suits:
     slowest_c = max(slowest_c, 60 * FULL_CHARGE / circuit.time_limit_min if circuit.time_limit_min else 0.0)
     least_mah, most_mah = math.ceil(1000 * amps / fastest_c), math.floor(1000 * amps / slowest_c)
     capacities = [least_mah, most_mah] if least_mah <= most_mah else []
-    chemistry = [circuit.settings["chem"]] if "chem" in circuit.settings else list(CHEMISTRIES)
+    chemistry: list[str] = [circuit.settings["chem"]] if "chem" in circuit.settings else list(CHEMISTRIES)
     cells = [count for count in cells_for_divider(circuit) if count <= most_cells]
     return {"cells": cells, "capacity_mah": capacities, "chemistry": chemistry}
 

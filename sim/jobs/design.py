@@ -1,7 +1,7 @@
 """`design`: the parts of a chip's application circuit, from its data sheet's formulas."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -70,10 +70,11 @@ def design(
     refuse_overwriting([None if output is None else Path(output, PARTS_FILE)], filter(is_path, [parts]))
     kind = get_chip(chip).circuit
     parts = read_parts(kind, parts)
-    arguments = dict(locals())
     if cells is None and parts.keys() >= set(kind.DIVIDER):
-        arguments["cells"] = _usual_cells(kind(Application(parts={ref: parts[ref] for ref in kind.DIVIDER}), {}))
-    circuit = circuit_to_design(arguments)
+        cells = _usual_cells(kind(Application(parts={ref: parts[ref] for ref in kind.DIVIDER}), {}))
+    circuit = circuit_to_design(
+        chip, cells, chemistry, capacity, rate, supply, settings, current=current, parts=parts, pins=pins
+    )
     sheet = worked_out(chip, circuit, standard=True)
     if sheet.faults and not circuit.parts:
         raise InputError(sheet.faults[0])
@@ -108,9 +109,20 @@ def _usual_cells(circuit: Circuit) -> int | None:
     return min(misses, key=misses.__getitem__, default=None)
 
 
-def circuit_to_design(arguments: Mapping[str, Any]) -> Circuit:
-    """The circuit that a function's `locals()` describe."""
-    circuit = circuit_for(get_chip(arguments["chip"]), scenario_of(arguments), arguments["settings"])
+def circuit_to_design(
+    chip: str,
+    cells: int | None,
+    chemistry: str | None,
+    capacity: Quantity | None,
+    rate: Quantity | None,
+    supply: Quantity | None,
+    settings: Settings | None,
+    *,
+    current: Quantity | None = None,
+    parts: PartsLike | None = None,
+    pins: Pins | None = None,
+) -> Circuit:
+    circuit = circuit_for(get_chip(chip), scenario_of(locals()), settings)
     for name in circuit.given.keys() & circuit.tolerances():
         raise InputError(f"{name} describes one part, for simulate and sweep: design is for a typical one")
     if circuit.divider > 1:

@@ -24,7 +24,12 @@ def test_the_python_examples_run_and_print_what_they_say(root, name):
 def test_the_manual_shows_the_real_output(cli):
     output = plain(cli("simulate", "mc33340").stdout)
     assert output in page("README.md")
-    assert output[: output.index(" Charge put in")] in page("docs/why-it-stopped.md")
+    assert output[: output.index(" At the stop")] in page("docs/why-it-stopped.md")
+
+
+def test_the_page_on_ones_own_charger_shows_the_real_warning(cli):
+    command, warning = re.search(r"```sh nickeltwin (.*?) ``` ```text (.*?) ```", page("docs/own-charger.md")).groups()
+    assert plain(cli(*command.split()).stdout).endswith(warning)
 
 
 @pytest.mark.parametrize("chip", CHIP_NAMES)
