@@ -12,7 +12,7 @@ from ..battery import Battery
 from ..battery.ranges import Ranges, scaled
 from ..battery.scenario import Charge, Scenario, scenario_text
 from ..logs import load_charge
-from ..logs.values import Floats
+from ..numeric import Floats
 from .fitting.beyond import HEATING_FACTORS, part_capacities_mah, with_fall
 from .fitting.record import STEPS, Record, follow
 from .fitting.solver import solve

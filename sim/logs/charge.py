@@ -9,11 +9,11 @@ from ...base.durations import spoken
 from ...base.errors import InputError, in_range, whole
 from ...base.files import PathLike
 from ..battery.parameters import MOST_CELLS
+from ..numeric import Floats
 from .disturbances import Disturbance, find_steps
 from .filters import running_high, running_mean, running_median
 from .log import Log, read_log
 from .segments import LONGEST_GAP_S, count_cells, find_charges
-from .values import Floats
 
 SMOOTH_S = 120.0
 _LONGEST_CHARGE_S = 31 * 86400
@@ -35,9 +35,9 @@ class MeasuredCharge:
     time_s: Floats
     voltage_v: Floats
     logged_v: Floats
-    current_a: Floats | None
-    charge_mah: Floats | None
-    temperature_c: Floats | None
+    current_a: "Floats | None"
+    charge_mah: "Floats | None"
+    temperature_c: "Floats | None"
     step_v: float
     noise_v: float
     resistance_ohm: float | None

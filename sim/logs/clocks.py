@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.durations import spoken
-from .values import Floats
+from ..numeric import Floats
 
 _HOUR_S = 3600.0
 _FIRST_SET_S = 365 * 86400  # A logger starts in 1970, and then learns the date.

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..numeric import Floats
 from .filters import running_median
 from .log import Log
-from .values import Floats
 
 _LEAST_CURRENT_STEP = 0.03
 _LEAST_VOLTAGE_STEP = 0.002

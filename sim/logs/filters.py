@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .values import Floats
+from ..numeric import Floats
 
 
 def _half_width(time_s: Floats, span_s: float) -> int:

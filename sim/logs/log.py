@@ -8,13 +8,13 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.files import PathLike
+from ..numeric import Floats
 from .channels import channel_rows, companion
 from .clocks import mended
 from .columns import Column, find_columns
 from .forms import read_table
 from .readings import Reader
 from .table import Table
-from .values import Floats
 from .vocabulary import OF_A_CELL, UNITS, direction_of, likeness, names_a_temperature, qualifiers
 
 
@@ -30,8 +30,8 @@ class Log:
     name: str
     time_s: Floats
     voltage_v: Floats
-    current_a: Floats | None = None
-    temperature_c: Floats | None = None
+    current_a: "Floats | None" = None
+    temperature_c: "Floats | None" = None
     stated: np.ndarray | None = None
     part: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
     unsure_probe: str | None = None

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.errors import InputError
+from ..numeric import Floats
 from .table import MOST_COLUMNS, Table
-from .values import Floats
 from .vocabulary import UNITS, words
 
 _FIRST_LINE = re.compile(rb"\0.(?:DataExplorer|OpenSerialData) version : (\d{1,3})", re.DOTALL)

@@ -4,9 +4,10 @@ import numpy as np
 
 from ...base.errors import InputError
 from ...base.files import PathLike
+from ..numeric import Floats
 from .forms import read_table
 from .table import Table
-from .values import Floats, clock_seconds, is_clock, numbers, unit_of_cells
+from .values import clock_seconds, is_clock, numbers, unit_of_cells
 from .vocabulary import NAMED, UNITS, is_plainly_a_time, likeness, unit_in, words
 
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")

@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from ...base.errors import InputError
+from ..numeric import Floats
 from .columns import Column
 from .table import Table
-from .values import Floats, clock_seconds, is_clock, numbers, unit_of_cells
+from .values import clock_seconds, is_clock, numbers, unit_of_cells
 from .vocabulary import UNITS, ZEROS, has_foreign_unit, unit_in
 
 _UNIX_S = 1e9
@@ -106,7 +107,7 @@ class Reader:
             raise self._refuse(kind, column, f"{size * scale:g} V is not the voltage of a nickel pack", other)
         return values * scale
 
-    def temperature(self, column: Column) -> Floats | None:
+    def temperature(self, column: Column) -> "Floats | None":
         unit = self._unit("temperature", column)
         raw = self._numbers("temperature", column)
         if np.isin(raw[np.isfinite(raw)], _NO_PROBE).all():

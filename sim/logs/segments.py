@@ -5,9 +5,9 @@ import numpy as np
 from ...base.durations import spoken
 from ...base.errors import InputError
 from ..battery.parameters import MOST_CELLS
+from ..numeric import Floats
 from .filters import running_median
 from .log import Log
-from .values import Floats
 
 LONGEST_GAP_S = 3600.0
 _LONGEST_PAUSE_S = 90.0

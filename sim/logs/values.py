@@ -6,12 +6,10 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...base.errors import InputError
+from ..numeric import Floats
 from .vocabulary import UNITS
-
-Floats = NDArray[np.float64]
 
 _DAY_S = 86400
 _SUFFIX = re.compile(r"(?<=[\d.])\s*°?([a-zA-Z\u00b5\u03bc]{1,3})$")

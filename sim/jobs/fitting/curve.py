@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 
 from ...logs.filters import running_mean
-from ...logs.values import Floats
+from ...numeric import Floats
 
 TOP_V = 0.010
 _LEVEL_V = 0.0005

@@ -10,7 +10,7 @@ from ....base.errors import InputError, in_range
 from ....base.files import PathLike
 from ...battery import Battery, Cell
 from ...logs import MeasuredCharge
-from ...logs.values import Floats
+from ...numeric import Floats
 from .curve import Curve, read_curve
 
 SETTLING_S = 300.0  # The first minutes depend on how the cell was last used, which no log says.
@@ -25,7 +25,7 @@ class Record:
 
     time_s: Floats
     volts: Floats
-    degrees: Floats | None
+    degrees: "Floats | None"
     amps: Floats
     mean_amps: Floats
     resistance_ohm: float | None
@@ -88,7 +88,7 @@ class Response:
 
 
 def follow(
-    records: Sequence[Record], battery: Battery, socs: float | Floats, beyond_s: float | None = None
+    records: Sequence[Record], battery: Battery, socs: "float | Floats", beyond_s: float | None = None
 ) -> Response:
     """Charges each battery of an array as each record did, from ``socs``, and on at the last current."""
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...battery import Battery, Cell
 from ...battery.parameters import SPANS
-from ...logs.values import Floats
+from ...numeric import Floats
 from .beyond import further_fall_v
 from .record import STEPS, Record, follow
 
