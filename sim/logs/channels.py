@@ -25,7 +25,7 @@ def channel_rows(table: Table, found: dict[str, Column], channel: str | None) ->
     if channel is None:
         matches = [name for name in names if found["voltage"].of_series and likeness(name, "voltage")]
     else:
-        matches = [name for name in names if name.casefold() == channel.casefold()]
+        matches = [name for name in names if channel.casefold() in (name.casefold(), _without_unit(name).casefold())]
         matches = matches or [name for name in names if channel.isdecimal() and _number(name) == channel.lstrip("0")]
         matches = [name for name in matches if likeness(name, "voltage")] or matches
     if len(matches) != 1:
@@ -36,13 +36,18 @@ def channel_rows(table: Table, found: dict[str, Column], channel: str | None) ->
     return np.array([cell == matches[0] for cell in cells]), matches[0]
 
 
+def _without_unit(name: str) -> str:
+    return name.partition(" [")[0]
+
+
 def _number(name: str) -> str | None:
     return next((word.lstrip("0") for word in words(name) if word.isdigit()), None)
 
 
 def companion(names: list[str], voltage: str, kind: str) -> str | None:
     """The series of that kind which is of the same battery: its name says nothing that the voltage's does not."""
-    fitting = [name for name in names if name != voltage and qualifiers(name) <= qualifiers(voltage)]
+    shared = qualifiers(voltage) | {"charge", "charging"}
+    fitting = [name for name in names if name != voltage and qualifiers(name) <= shared]
     scores = {name: (len(qualifiers(name)), likeness(name, kind)) for name in fitting if likeness(name, kind)}
     best = [name for name, score in scores.items() if score == max(scores.values())]
     return best[0] if len(best) == 1 else None

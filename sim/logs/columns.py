@@ -118,7 +118,8 @@ def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], not
             i: s for i, s in scores.items() if table.titles[i] != "T" or _looks_like(kind, table.columns[i], None)
         }
         named = [i for i, score in scores.items() if score >= NAMED] or list(scores)
-        return max(named, key=lambda i: (_runs_on(table.columns[i]), scores[i]), default=None)
+        named = named or [i for i, cells in enumerate(table.columns) if i not in taken and is_clock(cells)][:1]
+        return max(named, key=lambda i: (_runs_on(table.columns[i]), scores.get(i)), default=None)
     if kind == "channel":
         scores = {
             i: score for i, score in scores.items() if len(set(table.columns[i])) <= max(16, len(table.lines) / 50)

@@ -4,9 +4,10 @@ from ...base.errors import InputError
 from ...base.files import PathLike, read_bytes
 from ...base.text import decode
 from . import archives
-from .monitors import parse_labelled, with_stamps, without_stamps
+from .monitors import parse_labelled, parse_named
 from .osd import is_osd, parse_osd
 from .serial_rows import parse_serial
+from .stamps import with_stamps, without_stamps
 from .table import Table, parse_table
 from .workbooks import OLD_EXCEL, is_workbook, read_sheets
 
@@ -33,7 +34,7 @@ def read_table(
     if serial := parse_serial(name, lines, period, as_written=as_written):
         notes.append(serial[1])
         return serial[0]
-    return with_stamps(parse_labelled(name, lines) or parse_table(name, lines), stamps)
+    return with_stamps(parse_named(name, lines) or parse_labelled(name, lines) or parse_table(name, lines), stamps)
 
 
 def _sheet(name: str, sheets: dict[str, list[str]], wanted: str | None, notes: list[str]) -> Table:

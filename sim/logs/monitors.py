@@ -1,42 +1,48 @@
-"""What a serial monitor shows: rows behind its own time stamps, and rows whose every value has a label."""
+"""What a device prints for people to read: rows whose every value has a label, and lines of one named value each."""
 
 import re
 from collections import Counter
 
 from ...base.errors import InputError
 from .table import MOST_COLUMNS, Table, sample_of
+from .values import STAMP
+from .vocabulary import likeness
 
-STAMP_TITLE = "monitor's time"
-_CLOCK = r"(?:\d+[-./]\d+[-./]\d+[T ])?\d+:\d\d:\d\d(?:[.,:]\d+)?(?: [AP]M)?"
-_PREFIX = re.compile(rf"\s*(?:\[({_CLOCK})\]:?|<({_CLOCK})>|({_CLOCK})(?: ?(?:-+>|>+|\u2192|RX:?)|:(?= )))\s*")
-_LEADING_CLOCK = re.compile(rf"\s*({_CLOCK})(?![\d:])")
+_LEADING_CLOCK = re.compile(rf"\s*({STAMP})(?![\d:])")
 _ESP_IDF = re.compile(r"[EWIDV] \((\d+)\) \w+:")
 _LABEL = r"[^\W\d_][\w.]*(?: [^\W\d_]\w+){0,2}(?: \d\b(?!:\d\d\b(?![.,]\d)))?(?: ?[\[(][^\])]{1,12}[\])])?"
 _NUMBER = r"[-+]?(?:\d+(?:\.\d+|,\d+(?![\w.]*\s?[:=]))?(?:e[-+]?\d+)?|nan)"
 _STATE = r"[^\W\d_]+(?!\w|\s?[:=])"
 _UNIT = r"(°?[a-z\u00b5%]{1,4})\b(?![\w.]*\s?[:=\[(])"  # Not the next label.
-_PAIR = re.compile(rf'(?<![\w.])"?({_LABEL})"?\s?[:=]\s*"?({_CLOCK}Z?|{_NUMBER}|{_STATE})(?: ?{_UNIT})?', re.IGNORECASE)
+_PAIR = re.compile(rf'(?<![\w.])"?({_LABEL})"?\s?[:=]\s*"?({STAMP}|{_NUMBER}|{_STATE})(?: ?{_UNIT})?', re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_][\w-]+")
+_REPORTS = (  # Each gives a name, its value and perhaps its unit, and is found among any other lines.
+    re.compile(rf"'([^']{{1,80}})'(?:: Sending state| >>) ({_NUMBER})(?: (?!with)(\S{{1,4}})(?!\S))?"),  # ESPHome
+    re.compile(rf"new_state=<state ([\w.]+)=({_NUMBER});(?:.*?unit_of_measurement=([^\s,]+))?"),  # Home Assistant
+)
+_SENTENCE = re.compile(
+    rf"^'?([^\W\d_][\w./-]*(?: [^\W\d_]\w*| \d\b){{0,4}}?)'? (?:is |changed to |-> )?({_NUMBER}) ?(\D{{1,3}})?$"
+)
 
 
-def without_stamps(lines: list[str]) -> tuple[list[str], dict[int, str]]:
-    """The lines as the device sent them, and each one's stamp by its number. No stamps, unless most lines have one."""
+def parse_named(name: str, lines: list[str]) -> Table | None:
+    """Lines like `charger/voltage 5.61` as a column of names and one of values, or `None` if they give no voltage."""
     sample = sample_of(lines)
-    if sum(bool(_PREFIX.match(line)) for line in sample) * 2 <= len(sample):
-        return lines, {}
-    found = [_PREFIX.match(line) for line in lines]
-    stamps = {number: _stamp(next(filter(None, each.groups()))) for number, each in enumerate(found, 1) if each}
-    return [line[each.end() :] if each else line for line, each in zip(lines, found, strict=True)], stamps
+    sentences = sum(bool(_SENTENCE.match(line)) for line in sample) * 2 > len(sample)
+    for pattern in [*_REPORTS, _SENTENCE] if sentences else _REPORTS:
+        if any(likeness(each, "voltage") for each in set(_named_values(name, lines[:5000], pattern).columns[0])):
+            return _named_values(name, lines, pattern)
+    return None
 
 
-def _stamp(clock: str) -> str:
-    return re.sub(r"(\d+:\d\d:\d\d):", r"\1.", clock)  # Some put a colon before the milliseconds.
-
-
-def with_stamps(table: Table, stamps: dict[int, str]) -> Table:
-    if stamps:
-        table.columns.insert(0, [stamps.get(line, "") for line in table.lines])
-        table.titles = [STAMP_TITLE, *table.titles] if table.titles else []
+def _named_values(name: str, lines: list[str], pattern: re.Pattern[str]) -> Table:
+    table = Table(name, ["sensor", "value"], [[], []], [], grouping_marks="")
+    for number, line in enumerate(lines, 1):
+        if (found := pattern.search(line[:2000])) and found[2] != "nan":  # A sensor that has no reading yet.
+            table.columns[0].append(f"{found[1]} [{found[3]}]" if found[3] else found[1])
+            table.columns[1].append(found[2])
+            table.lines.append(number)
+    table.torn = table.lines[-1:] == [len(lines)]
     return table
 
 
@@ -72,7 +78,7 @@ def _cells(line: str) -> dict[str, str]:
     """A clock at the start, and a word by itself, need no label."""
     cells = {}
     if clock := _LEADING_CLOCK.match(line):
-        cells["time"], line = _stamp(clock[1]), line[clock.end() :]
+        cells["time"], line = clock[1], line[clock.end() :]
     elif uptime := _ESP_IDF.match(line):
         cells["time [ms]"], line = uptime[1], line[uptime.end() :]
     for label, value, unit in _PAIR.findall(line):

@@ -9,6 +9,7 @@ from itertools import islice, pairwise
 from typing import SupportsIndex
 
 from ...base.errors import InputError
+from .values import STAMP
 from .vocabulary import is_unit, likeness
 
 MOST_COLUMNS = 1000
@@ -23,7 +24,8 @@ _VALUE = re.compile(
     | [-+]?(nan|inf) | open
     | (\d+[-./ ](\d+|[a-z]{3})[-./ ]\d+,?[T\s]*|\d+\s?d(ays?)?,?\s)?
       (\d+:\d+(:\d+)?([.,:]\d+)?(\s?[AP]M)?(\s?(Z|UTC|[-+]\d\d:?\d*))?)?  # a time
-    """,
+    | """
+    + STAMP,
     re.VERBOSE | re.IGNORECASE,
 )
 # Between spaces, a date keeps its time and a title its bracketed unit.

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import partial
 
 import numpy as np
 
@@ -14,8 +15,16 @@ from .vocabulary import UNITS
 _DAY_S = 86400
 _SUFFIX = re.compile(r"(?<=[\d.])\s*°?([a-zA-Z\u00b5\u03bc]{1,3})$")
 _IGNORED = str.maketrans({"\u2212": "-", "'": None, "\u2019": None, " ": None, "\u00a0": None, "\u202f": None})
-_CLOCK = re.compile(r"(?:(\d+) ?d(?:ays?)?,? )?(?:(\d+):)?(\d+):(\d+(?:[.,]\d+|:\d{3})?)\s*([ap]m)?", re.IGNORECASE)
-_DATE = re.compile(r"\d+[-./ ](?:\d+|[A-Za-z]{3})[-./ ]\d+")
+_CLOCK = re.compile(r"(?:(\d+)(?: ?d(?:ays?)?,?)? )?(?:(\d+):)?(\d+):(\d+(?:[.,:]\d+)?)\s*([ap]m)?", re.IGNORECASE)
+_WEEKDAY = r"(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,?\s"
+_MONTH_AND_DAY = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*\s+\d\d?\b"
+_DATE = re.compile(rf"(?:{_WEEKDAY})?(?:\d+[-./\s](?:\d+|[A-Za-z]{{3}})[-./\s]\d+|{_MONTH_AND_DAY}(?:,?\s\d{{4}})?)")
+_TIME_OF_DAY = r"\d+:\d\d:\d\d(?:[.,:]\d+)?(?:\s?[AP]M)?(?:Z|\s?UTC|\s?GMT|[-+]\d\d:?\d\d)?"
+STAMP = (
+    rf"(?:{_WEEKDAY}{_MONTH_AND_DAY}\s{_TIME_OF_DAY}(?:\s[A-Z]{{3,4}})?\s\d{{4}}"
+    rf"|(?:{_DATE.pattern},?[T\s_]|(?<=\[)\d+\s)?{_TIME_OF_DAY})"
+)
+"""The pattern of a time of day, perhaps with its date or a count of days."""
 
 
 def _each(cells: list[str], read: Callable[[str], float]) -> Floats:
@@ -117,6 +126,16 @@ def clock_seconds(cells: list[str], label: str, unit_s: float | None, cure: str 
     return seconds
 
 
+def _date_and_time(cell: str) -> tuple[str, str]:
+    """A time zone is left out, and a year may follow the time."""
+    date = _DATE.match(cell)
+    time = _CLOCK.match(cell[date.end() :].lstrip("T,_ ")) if date else None
+    if not (date and time):
+        return "", ""
+    year = re.search(r" \d{4}$", cell)
+    return date[0] + (year[0] if year else ""), time[0].strip()
+
+
 def _dates(cells: list[str], label: str) -> Floats:
     def stamp(moment: datetime) -> float:
         return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
@@ -129,14 +148,13 @@ def _dates(cells: list[str], label: str) -> Floats:
     # which the log is shortest is the true one: the other would put a month between two rows.
     from dateutil import parser
 
-    found = [_DATE.match(cell) for cell in cells]
-    dates = [match[0] if match else "" for match in found]
-    rest = [cell[len(date) :].lstrip("T, ") for cell, date in zip(cells, dates, strict=True)]
-    of_day = clock_seconds(rest, label, 3600.0) % _DAY_S
+    dates, times = zip(*map(_date_and_time, cells), strict=True)
+    of_day = clock_seconds(list(times), label, 3600.0) % _DAY_S
+    parse = partial(parser.parse, default=datetime(2000, 1, 1))  # A date with no year may be 29 February.
     readings = []
     for dayfirst in (True, False):
         distinct = list(set(dates))
-        days = _each(distinct, lambda date, dayfirst=dayfirst: stamp(parser.parse(date, dayfirst=dayfirst)))
+        days = _each(distinct, lambda date, dayfirst=dayfirst: stamp(parse(date, dayfirst=dayfirst)))
         by_date = dict(zip(distinct, days, strict=True))
         readings.append(np.array([by_date[date] for date in dates]) + of_day)
     return min(readings, key=lambda reading: np.ptp(reading[np.isfinite(reading)]) if np.isfinite(reading).any() else 0)

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from nickeltwin.sim.logs import load_charge
 
@@ -30,6 +31,14 @@ def timed(title, time):
 
 def stamp(pattern):
     return lambda t: (EVENING + timedelta(seconds=t)).strftime(pattern)
+
+
+def assert_is_the_charge(charge):
+    assert charge.cells == 4
+    assert charge.time_s == pytest.approx(TIME)
+    assert charge.voltage_v == pytest.approx(VOLTS)
+    assert charge.current_a == pytest.approx(1.5)
+    assert charge.temperature_c == pytest.approx(DEGREES)
 
 
 def load(content, **options):

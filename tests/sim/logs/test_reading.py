@@ -10,7 +10,7 @@ import pytest
 from nickeltwin.base import InputError
 from nickeltwin.sim import drive
 
-from made_up import DEGREES, HEADER, TIME, VOLTS, load, rows, stamp, text, timed
+from made_up import DEGREES, HEADER, TIME, VOLTS, assert_is_the_charge, load, rows, stamp, text, timed
 
 LINES = text().splitlines(keepends=True)
 FRENCH = text(["Temps (s)", "Tension (V)", "Intensité (A)", "Température (°C)"], delimiter=";").replace(".", ",")
@@ -130,12 +130,7 @@ FORMS = {
 
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_reads_the_same(form):
-    charge = load(FORMS[form], smooth=0)
-    assert charge.cells == 4
-    assert charge.time_s == pytest.approx(TIME)
-    assert charge.voltage_v == pytest.approx(VOLTS)
-    assert charge.current_a == pytest.approx(1.5)
-    assert charge.temperature_c == pytest.approx(DEGREES)
+    assert_is_the_charge(load(FORMS[form], smooth=0))
 
 
 def test_icharger_rows_are_two_seconds_apart():
