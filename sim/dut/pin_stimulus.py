@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ...base.durations import spoken
 from ...base.errors import InputError, in_range, unknown
 from ...base.files import PathLike
 from ..battery.scenario import LONGEST_S
@@ -43,7 +44,7 @@ def load_rows(
     pins = [pin.name for pin in chip.pins]
     rows: list[Row] = []
     for place, cells in zip(places, table, strict=True):
-        time_s = in_range(f"{place}: time_s", cells.get("time_s"), 0, LONGEST_S, "s")
+        time_s = in_range(f"{place}: time_s", cells.get("time_s"), -LONGEST_S, LONGEST_S, "s")
         if rows and time_s < rows[-1][0]:
             raise InputError(f"{place}: time runs backwards, from {rows[-1][0]:g} s to {time_s:g} s")
         for name in cells.keys() - {"time_s", *pins, *ignored}:
@@ -52,6 +53,9 @@ def load_rows(
         if rows and time_s == rows[-1][0]:
             levels = rows.pop()[1] | levels
         rows.append((time_s, levels))
+    if rows and (first_s := rows[0][0]) < 0:  # An oscilloscope counts from its trigger.
+        rows = [(time_s - first_s, levels) for time_s, levels in rows]
+        warnings.append(f"The table starts {spoken(-first_s)} before its time 0. Times here count from its first row.")
     if not rows or rows[-1][0] == 0:
         raise InputError("the table takes no time: add a last row whose time_s ends the run")
     return rows, warnings

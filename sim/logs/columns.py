@@ -1,9 +1,11 @@
 """Which column is which: from `--columns`, from the header, or from values that leave no doubt."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...base.durations import spoken
 from ...base.errors import InputError, unknown
 from .table import Table, is_value
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
@@ -42,6 +44,8 @@ def find_columns(
         elif kind == "voltage" and (series := _series(table, chosen, taken)):
             chosen |= series
             taken |= {column.index for column in series.values()}
+        elif kind == "time" and table.step_s:
+            notes.append(f"The rows have no time. The header says that they are {spoken(table.step_s)} apart.")
         elif kind in ("time", "voltage"):
             seen = f"its titles are {', '.join(map(repr, table.titles[:12]))}" if table.titles else "it has no header"
             free = (i for i in range(len(table.columns)) if i not in taken)
@@ -113,6 +117,7 @@ def _parse(table: Table, spec: str) -> dict[str, Column | None]:
 
 def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], notes: list[str]) -> int | None:
     scores = {i: score for i, title in enumerate(table.titles) if i not in taken and (score := likeness(title, kind))}
+    scores = {i: scores[i] for i in _distinct(table, scores) if kind != "time" or any(table.columns[i])}
     if kind == "time":  # Two clocks tell the same time, but that of a step starts again with each.
         scores = {
             i: s for i, s in scores.items() if table.titles[i] != "T" or _looks_like(kind, table.columns[i], None)
@@ -151,6 +156,27 @@ def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], not
     return None
 
 
+def _distinct(table: Table, indices: Iterable[int]) -> list[int]:
+    """Without the columns that repeat an earlier one, title and all."""
+    kept: list[int] = []
+    for index in indices:
+        alike = (i for i in kept if not table.titles or table.titles[i] == table.titles[index])
+        if not any(table.columns[i] == table.columns[index] for i in alike):
+            kept.append(index)
+    return kept
+
+
+def _counts_up(cells: list[str]) -> bool:
+    values = numbers(cells)
+    return len(values) >= 10 and values[0] == 0 and values[-1] > 0 and bool((np.diff(values) >= 0).all())
+
+
+def own_time(table: Table, time: Column, reading: Column) -> Column:
+    """Some programs put a time before each column, and the times need not be the same."""
+    titled = (i for i, title in enumerate(table.titles[: reading.index]) if title == table.titles[time.index])
+    return time if time.given else replace(time, index=max(titled, default=time.index))
+
+
 def _numbers_in(table: Table, index: int) -> set[str]:
     return {word for word in words(table.titles[index]) if word.isdigit()}
 
@@ -178,7 +204,9 @@ def _by_values(table: Table, kind: str, cells: int | None, taken: set[int], note
     if len(by_unit) == 1 or kind not in ("time", "voltage", "current"):
         return by_unit[0] if len(by_unit) == 1 else None
     fits = [i for i, column in enumerate(table.columns) if i not in taken and _looks_like(kind, column, cells)]
-    fits = [i for i in fits if is_clock(table.columns[i])][:1] or fits
+    fits = [i for i in fits if is_clock(table.columns[i])][:1] or _distinct(table, fits)
+    if kind == "time" and not fits and 0 not in taken and len(table.columns) > 1 and _counts_up(table.columns[0]):
+        fits = [0]  # A simulator's steps are uneven.
     if len(fits) == 1:
         notes.append(f"There is no header: guessed from its values that column {fits[0] + 1} is the {kind}.")
     elif fits and kind == "current":

@@ -8,7 +8,8 @@ from .monitors import parse_labelled, parse_named
 from .osd import is_osd, parse_osd
 from .serial_rows import parse_serial
 from .stamps import with_stamps, without_stamps
-from .table import Table, parse_table
+from .preambles import parse_with_preamble
+from .table import Table
 from .workbooks import OLD_EXCEL, is_workbook, read_sheets
 
 
@@ -34,7 +35,7 @@ def read_table(
     if serial := parse_serial(name, lines, period, as_written=as_written):
         notes.append(serial[1])
         return serial[0]
-    return with_stamps(parse_named(name, lines) or parse_labelled(name, lines) or parse_table(name, lines), stamps)
+    return with_stamps(parse_named(name, lines) or parse_labelled(name, lines) or parse_with_preamble(name, lines), stamps)
 
 
 def _sheet(name: str, sheets: dict[str, list[str]], wanted: str | None, notes: list[str]) -> Table:
@@ -42,6 +43,6 @@ def _sheet(name: str, sheets: dict[str, list[str]], wanted: str | None, notes: l
     title = chosen or next(iter(sheets))
     others = f", of {', '.join(map(repr, list(sheets)[:8]))}; --channel picks another" if len(sheets) > 1 else ""
     notes.append(f"Read the sheet {title!r}{others}.")
-    table = parse_table(name, sheets[title])
+    table = parse_with_preamble(name, sheets[title])
     table.sheet = title
     return table

@@ -11,7 +11,7 @@ from ...base.files import PathLike
 from ..numeric import Floats
 from .channels import channel_rows, companion
 from .clocks import mended
-from .columns import Column, find_columns
+from .columns import Column, find_columns, own_time
 from .forms import read_table
 from .readings import Reader
 from .table import Table
@@ -56,10 +56,12 @@ def read_log(
         channel = None
     found = find_columns(table, columns, channel, cells, period is not None, notes)
     ours, series = channel_rows(table, found, channel)
+    if "time" in found:
+        found["time"] = own_time(table, found["time"], found["voltage"])
     notes += _chosen(table, found, series)
 
     reader = Reader(table, notes, warnings)
-    time_s = reader.time(found["time"]) if "time" in found else (np.cumsum(ours) - 1) * (period or 0.0)
+    time_s = reader.time(found["time"]) if "time" in found else (np.cumsum(ours) - 1) * (period or table.step_s or 0.0)
     log = Log(table.name, time_s, np.empty(0), notes=notes, warnings=warnings)
     if series and found["voltage"].of_series:
         _read_series(log, table, found, series)
@@ -67,6 +69,7 @@ def read_log(
         log.voltage_v = reader.reading("voltage", found["voltage"])
         log.current_a = reader.reading("current", found["current"]) if "current" in found else None
         log.temperature_c = reader.temperature(found["temperature"]) if "temperature" in found else None
+        _to_the_voltages_time(log, table, found)
     probe = found.get("temperature")
     if probe and not probe.given and table.titles and any(map(str.isalpha, qualifiers(table.titles[probe.index]))):
         of_a_cell = likeness(table.titles[probe.index], "temperature") >= OF_A_CELL
@@ -96,6 +99,16 @@ def _chosen(table: Table, found: dict[str, Column], series: str | None) -> Itera
     others = [table.label(i) for i, title in enumerate(table.titles) if names_a_temperature(title)]
     if others and "temperature" not in found and not any(likeness(title, "temperature") for title in table.titles):
         yield f"Did not take {others[0]} for the cells' temperature. If it is, name it with --columns."
+
+
+def _to_the_voltages_time(log: Log, table: Table, found: dict[str, Column]) -> None:
+    for kind, attribute in (("current", "current_a"), ("temperature", "temperature_c")):
+        if "time" in found and (values := getattr(log, attribute)) is not None:
+            own = own_time(table, found["time"], found[kind])
+            if table.columns[own.index] != table.columns[found["time"].index]:
+                time_s = Reader(table, [], []).time(own)
+                if (known := np.isfinite(time_s) & np.isfinite(values)).any():
+                    setattr(log, attribute, np.interp(log.time_s, time_s[known], values[known]))
 
 
 def _read_series(log: Log, table: Table, found: dict[str, Column], voltage: str) -> None:

@@ -8,40 +8,54 @@ from ..numeric import Floats
 from .forms import read_table
 from .table import Table
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
-from .vocabulary import NAMED, UNITS, is_plainly_a_time, likeness, unit_in, words
+from .vocabulary import NAMED, UNITS, is_plainly_a_time, likeness, spice_name, unit_in, words
 
-_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
+_NOT_PINS = ("note", "notes", "comment", "comments", "remark", "remarks", "index", "sample")
 
 
 def read_pin_table(path: PathLike) -> tuple[list[str], list[dict[str, float | str]], list[str]]:
     """Each row's place in the file, each row as `time_s` and volts by pin, and any warnings."""
-    table = read_table(path, [])
-    times = [i for i, title in enumerate(table.titles) if likeness(title, "time") >= NAMED]
-    if not times:
-        raise InputError(f"{path} needs a header with `time_s` and the name of each pin that it drives")
+    table, warnings = read_table(path, []), list[str]()
+    times = _time_columns(table)
     if table.garbled:
-        raise InputError(f"{path}, line {table.garbled[0]}: this is not a row of {len(table.titles)} values")
+        raise InputError(f"{table.name}, line {table.garbled[0]}: this is not a row of {len(table.titles)} values")
 
-    columns = {"time_s": _seconds(table, times[0])}
+    given = [index for index in times if any(table.columns[index])]
+    if any(table.columns[index] != table.columns[given[0]] for index in given):
+        raise InputError(f"{table.name} has several columns of time that differ: give all the pins the same one")
+    columns: dict[str, list[float | str]] = {
+        "time_s": _seconds(table, given[0]) if given else [row * (table.step_s or 0) for row in range(len(table.lines))]
+    }
     for index, title in enumerate(table.titles):
-        if index == times[0] or title.lower() in _REMARKS or not (title or any(table.columns[index])):
+        cells, (kind, node) = table.columns[index], spice_name(title) or ("voltage", title)
+        if index in times or title.lower() in _NOT_PINS or not (title or any(cells)):
             continue
-        found = words(title)
+        if kind == "current":
+            warnings.append(f"Did not use {table.label(index)}: it is a current, and a table gives each pin's volts.")
+            continue
+        found = words(node)
         unit = found.pop() if len(found) > 1 and found[-1] in UNITS["voltage"] else "v"
         pin = "".join(found) or title
         if pin in columns:
-            raise InputError(f"{path} has two columns for {pin}")
-        cells = table.columns[index]
+            raise InputError(f"{table.name} has two columns for {pin}")
         scale = UNITS["voltage"].get(unit_of_cells(cells) or unit, np.nan)
         columns[pin] = _or_text(numbers(cells, table.grouping_marks) * scale, cells)
 
     rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
-    warnings = []
     if "" in rows[-1].values():  # The last row only ends the run.
         rows[-1] = {name: cell for name, cell in rows[-1].items() if cell != ""}
         if table.torn:
             warnings.append(f"Line {table.lines[-1]} is incomplete. Its time still ends the run.")
     return [table.place(row) for row in range(len(rows))], rows, warnings
+
+
+def _time_columns(table: Table) -> list[int]:
+    """Some programs repeat the time before each column. There may be none, if the preamble gives the step."""
+    scores = [likeness(title, "time") for title in table.titles]
+    times = [i for i, score in enumerate(scores) if score >= NAMED] or [i for i, score in enumerate(scores) if score]
+    if not times and not (table.step_s and table.titles):
+        raise InputError(f"{table.name} needs a header with `time_s` and the name of each pin that it drives")
+    return [i for i in times if table.titles[i] == table.titles[times[0]]]
 
 
 def _seconds(table: Table, index: int) -> list[float | str]:

@@ -17,6 +17,7 @@ _SPREADSHEET_DAYS = (25_000, 75_000)  # Their count of days, from about 1970 to 
 _KNOWN = {"time": "ns, us, ms, s, min, h, d", "voltage": "uV, mV, V", "current": "uA, mA, A", "temperature": "C, F, K"}
 _LONGEST_UNSTATED_S = 3 * 86400
 _NO_PROBE = (0, 85, -127)  # The last two are a DS18B20's.
+_MOST_SENSOR_V = 12
 _USUAL_CHARGE_S = 2 * 3600
 
 
@@ -111,6 +112,10 @@ class Reader:
         unit = self._unit("temperature", column)
         raw = self._numbers("temperature", column)
         if np.isin(raw[np.isfinite(raw)], _NO_PROBE).all():
+            return None
+        title = self.table.titles[column.index] if self.table.titles else ""
+        if not unit and unit_in(title, "voltage") and np.nanmax(raw) < _MOST_SENSOR_V:
+            self.warnings.append(f"Did not use {self.table.label(column.index)}: it is a sensor's volts, not degrees.")
             return None
         values = _without_dropouts((raw - ZEROS.get(unit or "", 0)) * UNITS["temperature"][unit or "c"])
         known = values[np.isfinite(values)]

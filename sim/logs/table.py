@@ -16,6 +16,9 @@ MOST_COLUMNS = 1000
 _LEAST_ROWS = 8
 _HEAD_LINES = 2000
 _LONGEST_LINE = 2000
+_MOST_LINES_A_CELL = 20
+_OPENS_A_CELL = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*$')
+_CLOSES_A_CELL = re.compile(r'(?:[^"]|"")*" *(?:[,;\t|]|$)')
 _COMMENT = re.compile(r"\s*(//|%|#(?![A-Z/0]+[!?]|N/?A|NV|#*[,;\t]))")  # `#VALUE!` is a spreadsheet's broken cell.
 _VALUE = re.compile(
     r"""[-+\u2212]?(\d+([.,'\u2019\u00a0\u202f]\d+)*[.]?|[.,]\d+)(e[-+]?\d+)?  # a number,
@@ -40,6 +43,7 @@ class Table:
     ``torn`` says that the file stops in the middle of a line, as far as one can tell. ``grouping_marks`` may group
     thousands: in a file whose commas part the cells, a point is the decimal mark. ``breaks`` are rows that begin a
     recording of their own, and ``sheet`` is a workbook's. If it ``is_decoded``, its columns are not the file's.
+    ``preamble`` has the cells of the lines above the rows, and ``step_s`` is the time between rows if they give it.
     """
 
     name: str
@@ -52,6 +56,8 @@ class Table:
     breaks: list[int] = field(default_factory=list)
     sheet: str | None = None
     is_decoded: bool = False
+    preamble: list[list[str]] = field(default_factory=list)
+    step_s: float | None = None
 
     def place(self, row: SupportsIndex) -> str:
         return f"{self.name}, line {self.lines[row]}"
@@ -87,6 +93,21 @@ def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
         yield cells
 
 
+def _uncommented(line: str) -> str:
+    return line.lstrip("#/% ") if _COMMENT.match(line) else line
+
+
+def _with_cells_joined(lines: list[str]) -> list[str]:
+    """A quoted cell may hold line breaks. Its lines go into the first, and leave blank ones so that no line moves."""
+    joined = list(lines)
+    unpaired = [row for row, line in enumerate(lines) if '"' in line and line.count('"') % 2]
+    for first, last in pairwise(unpaired):
+        opens = _OPENS_A_CELL.search(joined[first][-_LONGEST_LINE:]) and not _COMMENT.match(joined[first])
+        if opens and last - first < _MOST_LINES_A_CELL and _CLOSES_A_CELL.match(lines[last]):
+            joined[first : last + 1] = [" ".join(joined[first : last + 1]), *[""] * (last - first)]
+    return joined
+
+
 def _delimiter(sample: list[str]) -> str:
     """The delimiter under which most cells are values. A comma comes late because it may be a decimal comma."""
 
@@ -101,12 +122,13 @@ def _delimiter(sample: list[str]) -> str:
 
 
 def parse_table(name: str, lines: list[str]) -> Table:
-    sample = [line for line in sample_of(lines) if not _COMMENT.match(line)]
-    delimiter = _delimiter(sample)
+    lines = _with_cells_joined(lines)
+    content = [line for line in lines if line[:1].isdigit() or (line.strip() and not _COMMENT.match(line))]
+    delimiter = _delimiter(sample_of(content))
     long_lines = (line for line in lines if len(line) > MOST_COLUMNS)
     if any(len(cells) > MOST_COLUMNS for cells in _split(long_lines, delimiter)):
         raise InputError(f"{name} has more than the limit of {MOST_COLUMNS:,} columns: a log has a row for each sample")
-    sample = [line for line in lines[:: max(1, len(lines) // 199) | 1] if line.strip() and not _COMMENT.match(line)]
+    sample = content[:: max(1, len(content) // 199) | 1]
     shapes = [(len(cells), sum(map(is_value, cells))) for cells in _split(sample, delimiter)]
     shapes = [shape for shape in shapes if shape[1]]
     if not shapes:
@@ -118,6 +140,7 @@ def parse_table(name: str, lines: list[str]) -> Table:
     width = max(width, len(titles))
     table = Table(name, titles + [""] * (width - len(titles)) if titles else [], [], [], torn=bool(lines[-1].strip()))
     table.grouping_marks = "," if delimiter == "," else ",."
+    table.preamble = list(filter(None, _split(map(_uncommented, lines[:start]), delimiter)))
     preamble = {line.strip() for line in lines[:start]}
     flat: list[str] = []
     for number, cells in enumerate(_split(islice(lines, start, None), delimiter), start + 1):
@@ -157,7 +180,7 @@ def _is_wordy(cells: list[str], width: int) -> bool:
 def _header(name: str, lines: list[str], delimiter: str, width: int, values: int) -> tuple[list[str], int]:
     """The column titles, if there are any, and the index of the line at which rows may begin."""
     head = [line.strip(" ") for line in lines[:_HEAD_LINES]]
-    rows = list(_split((line.lstrip("#/% ") if _COMMENT.match(line) else line for line in head), delimiter))
+    rows = list(_split(map(_uncommented, head), delimiter))
     commented = [_COMMENT.match(line) for line in head]
     full = [i for i, cells in enumerate(rows) if not commented[i] and sum(map(is_value, cells)) >= values]
     if delimiter == " ":  # Titles of several words can still be told apart where the columns are aligned.

@@ -34,6 +34,7 @@ _OF_BATTERY = "battery batt bat akku accu batterie bateria pack probe ext extern
 _OF_A_CELL = re.compile(r"\b(t?batt?|akku|accu|t?pack|t?cell|zell|celda|bateri)")  # Said of a temperature.
 _SYMBOLS = {"voltage": "[uv]", "current": "i", "temperature": "t"}
 _SUBSCRIPT = "(b|batt?|chg|charge|cell|pack|akku|out|lade|ext|probe)"
+_NODES = re.compile("bat|pack|cell|akku|out|ch(ar)?g", re.IGNORECASE)  # What a schematic calls the battery's terminal.
 _OF_SOMETHING_ELSE = (
     "input vin supply versorgung versorgungs "
     "eingang eingangsspannung entrada entree alimentation target set limit max ambient room umgebung "
@@ -52,11 +53,16 @@ _UNIT_LIKE = re.compile(
     r"|(centi|deci|kilo|pico|femto)[a-z]+"
 )
 _NO_UNIT = "utc gmt local lokal abs absolute rel relative total elapsed stamp test run step pc host log unix epoch iso"
+_NO_UNIT += " x value axis source"  # An instrument's titles.
 NAMED = 16
 """The least `likeness` of a title that names a quantity, and does not only give its unit."""
 OF_A_CELL = 40
 """That of a temperature whose title says that it is the cells'."""
 _NOT_READINGS = "mah ah wh mwh w mw ohm mohm"
+
+_SPICE = re.compile(
+    r"(?:(?P<v>v)|i[a-z]?)\((?P<of>[^\s()]+)\)|(?P<source>\w+)#branch|@(?P<part>\w+)\[i\w?\]", re.IGNORECASE
+)
 
 _CHARGING = re.compile(r"\b(charg|(auf|schnell)?lade|carga|chr?g\b|fast\b|cc\b)")
 _DISCHARGING = re.compile(r"\bdis|\bd ?ch|\bdsg|\bdsch|decharg|entlad|descarg|\bdrain")
@@ -70,6 +76,16 @@ def words(title: str) -> list[str]:
     return re.findall(r"[a-z]+|\d+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", plain).lower())
 
 
+def spice_name(title: str) -> tuple[str, str] | None:
+    """The quantity, and the node or the part, of a name such as `V(out)`, `I(R1)` or `v1#branch`. `I(mA)` is none."""
+    found = _SPICE.fullmatch(title.strip())
+    if not found:
+        return None
+    kind, of = "voltage" if found["v"] else "current", found["of"] or found["source"] or found["part"]
+    unit = rf"[\d.]*[pnu\u00b5\u03bcmk]?{'v' if found['v'] else 'a'}|adc|raw|counts?|lsb"
+    return None if re.fullmatch(unit, of.lower()) or of.lower() in UNITS[kind] else (kind, of)
+
+
 def is_unit(cell: str) -> bool:
     found = words(cell)
     return len(found) == 1 and any(found[0] in known for known in (*UNITS.values(), _NOT_READINGS.split()))
@@ -77,6 +93,8 @@ def is_unit(cell: str) -> bool:
 
 def unit_in(title: str, kind: str) -> str | None:
     """The last word of the title that is a unit of that quantity. A clock format such as `h:mm:ss` is none."""
+    if spice := spice_name(title):
+        return "v" if spice[0] == kind == "voltage" else None
     if re.search(r"h+:m+|m+:s+", title.lower()) or words(title) == ["d"]:
         return None
     return next((word for word in reversed(words(title)) if word in UNITS.get(kind, ())), None)
@@ -84,6 +102,8 @@ def unit_in(title: str, kind: str) -> str | None:
 
 def has_foreign_unit(title: str, kind: str) -> bool:
     """The title ends in a unit that is not one of that quantity's plain units, such as `0.1 V`, `kV` or `ticks`."""
+    if spice_name(title):
+        return False
     bracketed = re.search(r"(?:[\[(]([^\])]*)[\])]|/(\w+))\s*$", title)
     inside, found = words(bracketed[1] or bracketed[2] or "") if bracketed else [], words(title)
     scaled = re.search(r"(?<![a-z])(?:10+|0[.,]\d+) ?([a-z]+)\W*$", title.lower())
@@ -104,6 +124,10 @@ def likeness(title: str, kind: str) -> int:
     of_a_cell = kind == "temperature" and _OF_A_CELL.search(" ".join(words(title))) is not None
     if kind == "temperature" and not of_a_cell and _OF_THE_CHARGER.search(" ".join(words(title))):
         return 0
+    if (spice := spice_name(title)) and not (kind == "temperature" and "temp" in title.lower()):
+        if spice[0] != kind or "temp" in title.lower():  # A thermal model has its degrees as a node's volts.
+            return 0
+        return NAMED + (8 if found & set(_OF_BATTERY.split()) else 0) + (8 if _NODES.search(title) else 0)
     if kind == "current" and unit_in(title, "time") in ("h", "hr", "hour", "hours"):  # Amp-hours.
         return 0
     unit = unit_in(title, kind)
