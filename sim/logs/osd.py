@@ -8,10 +8,11 @@ import numpy as np
 from ...base.errors import InputError
 from ..numeric import Floats
 from .table import MOST_COLUMNS, Table
-from .vocabulary import UNITS, words
+from .vocabulary import UNITS, unit_in, words
 
 _FIRST_LINE = re.compile(rb"\0.(?:DataExplorer|OpenSerialData) version : (\d{1,3})", re.DOTALL)
 _MOST_VALUES = 10_000_000
+_MOST_CELLS = 50_000_000  # With the empty ones, which cost far less.
 _COMPUTED = ("W", "mW", "Wh", "mWh", "Wmin")
 _WANTED = {unit for kind in ("voltage", "current", "temperature") for unit in UNITS[kind]}
 
@@ -39,9 +40,14 @@ def parse_osd(name: str, content: bytes) -> tuple[Table, str]:
         raise InputError(f"{name} is a DataExplorer file that is damaged or cut short: save it again") from None
     if not sets:
         raise InputError(f"{name} has no record set with any rows")
+    note = f"Read as a DataExplorer file of {len(sets)} record set(s)."
+    sets = [each for each in sets if any(unit_in(title, "voltage") for title in each.columns)] or sets
     titles = list(dict.fromkeys(title for each in sets for title in each.columns))
-    if (len(titles) + 3) * sum(len(each.time_s) for each in sets) > _MOST_VALUES:
-        raise InputError(f"{name} has more than the limit of {_MOST_VALUES:,} readings; export one record set as CSV")
+    cure = "export one record set as CSV"
+    if sum((len(each.columns) + 3) * len(each.time_s) for each in sets) > _MOST_VALUES:
+        raise InputError(f"{name} has more than the limit of {_MOST_VALUES:,} readings; {cure}")
+    if len(titles) * sum(len(each.time_s) for each in sets) > _MOST_CELLS:
+        raise InputError(f"{name} has too many record sets with different columns to make one table of them; {cure}")
     table = Table(name, ["time [s]", "channel", "state", *titles], [[] for _ in range(len(titles) + 3)], [])
     table.grouping_marks, table.is_decoded, ends_s = "", True, dict[str, float]()
     for each in sets:
@@ -56,7 +62,7 @@ def parse_osd(name: str, content: bytes) -> tuple[Table, str]:
     table.lines = list(range(1, len(table.columns[0]) + 1))
     if len(ends_s) == 1:  # Then `--channel` is for slots that stand side by side.
         del table.titles[1], table.columns[1]
-    return table, f"Read as a DataExplorer file of {len(sets)} record set(s)."
+    return table, note
 
 
 def _cells(values: Floats) -> list[str]:

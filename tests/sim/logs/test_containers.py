@@ -50,6 +50,10 @@ def zipped(**files):
     return file.getvalue()
 
 
+def line(words, length_bytes=2):
+    return len(encoded := f"{words}\n".encode()).to_bytes(length_bytes, "big") + encoded
+
+
 def osd(version=3, step_ms=6000):
     """The power is listed and not stored, and so is a cell's voltage, before the temperature."""
     raw = np.round([VOLTS * 1000, np.full(len(TIME), 1500), (DEGREES + 10) * 100]).astype(">i4")
@@ -59,9 +63,6 @@ def osd(version=3, step_ms=6000):
         "ZellenSpannung 1|-|_unit=V",
         f"Temp.extern|-|_unit=°C{stated[2]}|-|factor_DOUBLE=10|-|offset_DOUBLE=-10",
     ]
-
-    def line(words, length_bytes=2):
-        return len(encoded := f"{words}\n".encode()).to_bytes(length_bytes, "big") + encoded
 
     def header(pointer):
         fields = ["RecordSetName : 1) laden", f"RecordSetProperties : timeStep_ms={step_ms}"]
@@ -91,6 +92,26 @@ def test_every_form_reads_the_same(form):
     charge = load(FORMS[form](), smooth=0)
     assert charge.time_s == pytest.approx(TIME) and charge.voltage_v == pytest.approx(VOLTS)
     assert charge.current_a == pytest.approx(1.5) and charge.temperature_c == pytest.approx(DEGREES)
+
+
+@pytest.mark.slow
+def test_the_limit_counts_readings_and_not_the_columns_that_a_record_set_lacks():
+    """There are 0.4 million readings, in a table of over 10 million cells."""
+    sets = [(["Voltage"], np.round(VOLTS * 1000))]
+    sets += [([f"Tap {100 + 10 * n + tap}" for tap in range(10)], np.zeros((1400, 10))) for n in range(27)]
+
+    def header(pointer):
+        lines = [line("DataExplorer version : 3"), line(f"NumberRecordSets : {len(sets)}")]
+        for channel, (names, values) in enumerate(sets, 1):
+            fields = ["RecordSetName : 1)", f"Channel/Configuration Name: {channel}"]
+            fields += ["RecordSetProperties : timeStep_ms=6000", f"RecordDataSize : {len(values)}"]
+            fields += ["".join(f"RecordProperties : _name={name}|-|_unit=V|:-:|" for name in names)]
+            lines.append(line("||::||".join([*fields, f"RecordSetDataPointer : {pointer:10}"])))
+            pointer += 4 * values.size
+        return b"".join(lines)
+
+    content = header(len(header(0))) + b"".join(values.astype(">i4").tobytes() for _, values in sets)
+    assert load(content, channel=1, smooth=0).voltage_v == pytest.approx(VOLTS)
 
 
 def test_the_sheet_is_named_and_can_be_chosen():
