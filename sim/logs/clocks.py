@@ -1,4 +1,4 @@
-"""A log's clock that was set, or that started again, while the charge went on."""
+"""A log's clock that was set, that started again, or that stumbled, while the charge went on."""
 
 import numpy as np
 
@@ -7,6 +7,19 @@ from ..numeric import Floats
 
 _HOUR_S = 3600.0
 _FIRST_SET_S = 365 * 86400  # A logger starts in 1970, and then learns the date.
+_JITTER_S = 2.0
+
+
+def in_order(time_s: Floats, notes: list[str]) -> np.ndarray:
+    """The order of the rows, where a few stamps are slightly late or early. A larger step back stays as it is."""
+    steps = np.diff(time_s)
+    usual_s = float(np.median(steps[steps > 0])) if (steps > 0).any() else 0.0
+    slight = (steps < 0) & (-steps <= min(max(_JITTER_S, 1.5 * usual_s), np.ptp(time_s) / 100))
+    if not slight.any():
+        return np.arange(len(time_s))
+    most = spoken(float(-steps[slight].min()))
+    notes.append(f"The time steps back {slight.sum()} time(s), by {most} at most: those rows are put in order.")
+    return np.lexsort((time_s, np.r_[0, np.cumsum((steps < 0) & ~slight)]))
 
 
 def mended(time_s: Floats, volts: Floats, notes: list[str], warnings: list[str]) -> Floats:

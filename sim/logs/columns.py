@@ -194,7 +194,7 @@ def _runs_on(cells: list[str]) -> bool:
     values = values[np.isfinite(values)]
     if len(values) < 2 or np.ptp(values) == 0:
         return False
-    return not ((np.diff(values) < 0) & (values[1:] <= values.min() + 0.02 * np.ptp(values))).any()
+    return not ((np.diff(values) < -0.001 * np.ptp(values)) & (values[1:] <= values.min() + 0.02 * np.ptp(values))).any()
 
 
 def _by_values(table: Table, kind: str, cells: int | None, taken: set[int], notes: list[str]) -> int | None:

@@ -10,7 +10,7 @@ from ...base.errors import InputError
 from ...base.files import PathLike
 from ..numeric import Floats
 from .channels import channel_rows, companion
-from .clocks import mended
+from .clocks import in_order, mended
 from .columns import Column, find_columns, own_time
 from .forms import read_table
 from .readings import Reader
@@ -138,14 +138,16 @@ def _read_series(log: Log, table: Table, found: dict[str, Column], voltage: str)
 def _in_order(log: Log, table: Table, rows: np.ndarray, first_s: float) -> Log:
     """``rows`` are its own in the table."""
     steps = np.diff(log.time_s)
-    if len(steps) > 1 and (steps <= 0).all() and steps.any():
+    if len(steps) > 1 and (steps < 0).sum() > 4 * (steps > 0).sum():
         log, rows, first_s = log.rows(slice(None, None, -1)), rows[::-1], float(log.time_s[-1])
         log.notes.append("The newest row comes first, so they are read from the end.")
+    order = in_order(log.time_s, log.notes)
+    log, rows = log.rows(order), rows[order]
     log.time_s = mended(log.time_s, log.voltage_v, log.notes, log.warnings)
     if len(backwards := np.flatnonzero(np.diff(log.time_s) < 0)):
         place = table.place(rows[backwards[0] + 1])
         raise InputError(f"{place}: time runs backwards. Mend or delete that row, or split the file there")
-    log.time_s = log.time_s - first_s
+    log.time_s = log.time_s - min(first_s, log.time_s[0])
     return log
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ...base.errors import InputError
 from ...base.files import PathLike
 from ..numeric import Floats
+from .clocks import in_order
 from .forms import read_table
 from .table import Table
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
@@ -24,7 +25,7 @@ def read_pin_table(path: PathLike) -> tuple[list[str], list[dict[str, float | st
     if any(table.columns[index] != table.columns[given[0]] for index in given):
         raise InputError(f"{table.name} has several columns of time that differ: give all the pins the same one")
     columns: dict[str, list[float | str]] = {
-        "time_s": _seconds(table, given[0]) if given else [row * (table.step_s or 0) for row in range(len(table.lines))]
+        "time_s": _seconds(table, given[0]) if given else [row * (table.step_s or 0.0) for row in range(len(table.lines))]
     }
     for index, title in enumerate(table.titles):
         cells, (kind, node) = table.columns[index], spice_name(title) or ("voltage", title)
@@ -42,11 +43,14 @@ def read_pin_table(path: PathLike) -> tuple[list[str], list[dict[str, float | st
         columns[pin] = _or_text(numbers(cells, table.grouping_marks) * scale, cells)
 
     rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
+    order = range(len(rows))
+    if all(isinstance(time_s, float) for time_s in columns["time_s"]):
+        order = in_order(np.array(columns["time_s"]), warnings).tolist()
     if "" in rows[-1].values():  # The last row only ends the run.
         rows[-1] = {name: cell for name, cell in rows[-1].items() if cell != ""}
         if table.torn:
             warnings.append(f"Line {table.lines[-1]} is incomplete. Its time still ends the run.")
-    return [table.place(row) for row in range(len(rows))], rows, warnings
+    return [table.place(row) for row in order], [rows[row] for row in order], warnings
 
 
 def _time_columns(table: Table) -> list[int]:

@@ -111,6 +111,17 @@ def test_an_hour_in_which_the_voltage_moved_is_a_gap_and_no_clock():
     assert not any("clock" in warning for warning in load(text(HEADER[:3], body), cells=4).warnings)
 
 
+@pytest.mark.parametrize("newest_first", [False, True])
+@pytest.mark.parametrize(("late_s", "told"), [(0.021, "21 ms"), (1.5, "1.5 s"), (6, "6 s")])
+def test_rows_whose_time_steps_back_slightly_are_put_in_order(late_s, told, newest_first):
+    body = rows()
+    for row in (500, 300, 1):
+        body.insert(row + 1, [f"{TIME[row] - late_s:g}", *body[row][1:]])
+    charge = load(text(body=body[::-1] if newest_first else body), smooth=0)
+    assert (np.diff(charge.time_s) >= 0).all() and (len(charge.time_s), charge.time_s[-1]) == (703, TIME[-1])
+    assert any(f"steps back 3 time(s), by {told}" in note for note in charge.notes)
+
+
 def test_seconds_to_three_places_are_not_thousands():
     content = timed("time_s", lambda t: f"{t / 6 + 0.5 * (t % 12 > 0):g}".replace(".5", ".500")).replace(",", ";")
     assert load(content, smooth=0).time_s[-1] == 699.5

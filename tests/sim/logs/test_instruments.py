@@ -108,6 +108,7 @@ PIN_TABLES = {
     "ngspice": text(["time", "v(vsen)", "time", "v(vcc)"], [[t, a, t, b] for t, a, b in PINS], "  "),
     "ngspice's print": "Index  time  v(vsen)  v(vcc)\n------\n" + text(None, [[i, *r] for i, r in enumerate(PINS)], "\t"),
     **{f"LabVIEW, {x}": labview(NAMES[1:], ["Volts"] * 2, PINS, 0.5, x) for x in ("One", "No", "Multi")},
+    "a stamp that is early": text(NAMES, [PINS[0], ["0.502", "2.5", "6"], *PINS[1:]]),
     "units under the titles": text(NAMES, [["s", "V", "V"], *PINS]),
     "other units under them": "Time,vsen,vcc,note\n(ms),(mV),(V),\n0,1500,6,a\n500,2500,6,b\n1000,1500,6,c\n",
     "a note of three lines": 'time_s,vsen,note,vcc\n0,1.5,"a ""b""\n\n1, 2",6\n0.5,2.5,"c\nd",6\n1,1.5,,6\n',
