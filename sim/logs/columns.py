@@ -9,7 +9,7 @@ from ...base.durations import spoken
 from ...base.errors import InputError, unknown
 from .table import Table, is_value
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
-from .vocabulary import NAMED, UNITS, likeness, qualifiers, words
+from .vocabulary import NAMED, NO_PROBE, UNITS, is_the_batterys, likeness, qualifiers, words
 
 KINDS = ("time", "voltage", "current", "temperature", "channel", "state")
 EXAMPLE = "--columns time=1:s,voltage=2:mV,current=3:mA"
@@ -138,11 +138,8 @@ def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], not
             i: s for i, s in scores.items() if not qualifiers(table.titles[i]) & rivals
         }
     best = [i for i, score in scores.items() if score == max(scores.values())]
-    if kind in UNITS and best and not any(_varies(table.columns[i]) for i in best):  # A set point, or an unused input.
-        others = [i for i, score in scores.items() if score >= NAMED and _varies(table.columns[i])]
-        best = others if len(others) == 1 and _numbers_in(table, others[0]) <= _numbers_in(table, best[0]) else best
-    if len(best) > 1 and kind in UNITS:
-        best = [i for i in best if _varies(table.columns[i])] or best
+    if kind in UNITS and best:
+        best = _without_idle(table, kind, best, [i for i, score in scores.items() if score >= NAMED], notes)
     if len(best) <= 1 or kind == "state":
         return best[0] if best else None
     ambiguity = f"{' and '.join(table.label(i) for i in best[:8])} may each be the {kind}"
@@ -154,6 +151,22 @@ def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], not
         f"{ambiguity[0].upper()}{ambiguity[1:]}, so none is used; choose one, as with --columns {kind}={best[0] + 1}."
     )
     return None
+
+
+def _without_idle(table: Table, kind: str, best: list[int], named: list[int], notes: list[str]) -> list[int]:
+    """A column that never moves is a set point or an unused input. But the cells' own temperature may well be steady."""
+
+    def is_live(index: int) -> bool:
+        own = kind == "temperature" and is_the_batterys(table.titles[index])
+        return _varies(table.columns[index]) or (own and not np.isin(numbers(table.columns[index]), NO_PROBE).any())
+
+    live = list(filter(is_live, best))
+    if not live:
+        others = list(filter(is_live, named))
+        live = others if len(others) == 1 and _numbers_in(table, others[0]) <= _numbers_in(table, best[0]) else best
+    if len(live) == 1 and (idle := [index for index in best if index not in live]):
+        notes.append(f"Did not take {table.label(idle[0])} for the {kind}, since it never changes.")
+    return live
 
 
 def _distinct(table: Table, indices: Iterable[int]) -> list[int]:

@@ -9,14 +9,13 @@ from ..numeric import Floats
 from .columns import Column
 from .table import Table
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
-from .vocabulary import UNITS, ZEROS, has_foreign_unit, unit_in
+from .vocabulary import NO_PROBE, UNITS, ZEROS, has_foreign_unit, unit_in
 
 _UNIX_S = 1e9
 _UNIX_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
 _SPREADSHEET_DAYS = (25_000, 75_000)  # Their count of days, from about 1970 to 2100.
 _KNOWN = {"time": "ns, us, ms, s, min, h, d", "voltage": "uV, mV, V", "current": "uA, mA, A", "temperature": "C, F, K"}
 _LONGEST_UNSTATED_S = 3 * 86400
-_NO_PROBE = (0, 85, -127)  # The last two are a DS18B20's.
 _MOST_SENSOR_V = 12
 _USUAL_CHARGE_S = 2 * 3600
 
@@ -111,7 +110,8 @@ class Reader:
     def temperature(self, column: Column) -> "Floats | None":
         unit = self._unit("temperature", column)
         raw = self._numbers("temperature", column)
-        if np.isin(raw[np.isfinite(raw)], _NO_PROBE).all():
+        if np.isin(raw[np.isfinite(raw)], NO_PROBE).all():
+            self.notes.append(f"Did not use {self.table.label(column.index)}: it reads as if no probe were fitted.")
             return None
         title = self.table.titles[column.index] if self.table.titles else ""
         if not unit and unit_in(title, "voltage") and np.nanmax(raw) < _MOST_SENSOR_V:
@@ -158,7 +158,7 @@ def _without_dropouts(degrees: Floats) -> Floats:
     jumps = np.abs(np.diff(values, prepend=values[0])) > 8
     run = np.cumsum(jumps)
     outliers = np.abs(values - median_filter(level, 9, mode="nearest")) > 8
-    outliers |= np.isin(values, _NO_PROBE)
+    outliers |= np.isin(values, NO_PROBE)
     cut_off = np.bincount(run, outliers) == np.bincount(run)  # A whole run between two jumps is outliers.
     likely[likely] = ~(cut_off[run] & jumps.any())
     return np.where(likely, degrees, np.nan) if likely.any() else degrees

@@ -18,6 +18,8 @@ _UNITS = {
 }
 UNITS = {kind: {w: scale for words, scale in units.items() for w in words.split()} for kind, units in _UNITS.items()}
 ZEROS = {"f": 32.0, "degf": 32.0, "fahrenheit": 32.0, "k": 273.15, "kelvin": 273.15}
+NO_PROBE = (0, 85, -127)
+"""What a logger shows with no temperature probe. The last two are a DS18B20's."""
 
 _NAMES = {
     "time": "time zeit tiempo temps timestamp zeitstempel horodatage datetime elapsed runtime uptime laufzeit dauer "
@@ -137,7 +139,7 @@ def likeness(title: str, kind: str) -> int:
         re.fullmatch(_SYMBOLS[kind] + _SUBSCRIPT, "".join(words(title)[:n])) for n in (1, 2)
     )
     of_battery = found & set(_OF_BATTERY.split())
-    if of_a_cell and "temp" in title.lower():
+    if of_a_cell and ("temp" in title.lower() or ((subscripted or "t" in found) and not of_another)):
         return OF_A_CELL + (not found & {"rise", "rate", "diff", "min"})
     if found & set(_NAMES[kind].split()) and not (named_other and kind in ("channel", "state")):
         score = 4
@@ -152,6 +154,11 @@ def likeness(title: str, kind: str) -> int:
     says_no_more = len(found - of_battery - {unit}) <= 1  # `Voltage` is the pack's, beside `Voltage cell 1`.
     bonus = (4 if of_battery or of_a_cell else 0) + (2 if says_no_more else 0) + (1 if unit else 0)
     return 8 * score + bonus if score else 0
+
+
+def is_the_batterys(temperature: str) -> bool:
+    """Whether that title says so, or names the probe that a charger has for the pack."""
+    return likeness(temperature, "temperature") >= OF_A_CELL or not set(_OF_BATTERY.split()).isdisjoint(words(temperature))
 
 
 def qualifiers(title: str) -> set[str]:

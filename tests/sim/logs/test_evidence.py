@@ -81,6 +81,21 @@ def test_a_temperature_of_no_known_part_is_judged_by_its_course():
     assert load(text([*HEADER[:3], "Cell temp"], warming)).temperature_c is not None
 
 
+@pytest.mark.parametrize("other", ["Temperature", "Temp 2", "NTC temp (C)"])
+@pytest.mark.parametrize("title", ["Pack temp", "Battery Temperature (C)", "T_batt [C]", "Tpack", "Probe temp"])
+def test_the_packs_temperature_is_used_though_it_is_steady(title, other):
+    charge = load(text([*HEADER[:3], other, title], [[*row, "22.5"] for row in rows()]))
+    assert charge.temperature_c == pytest.approx(22.5)
+
+
+def test_a_pack_probe_that_is_not_fitted_gives_way_and_the_answer_says_why():
+    charge = load(text([*HEADER, "Pack temp"], [[*row, "-127"] for row in rows()]), smooth=0)
+    assert charge.temperature_c == pytest.approx(DEGREES)
+    assert "column 5 ('Pack temp') for the temperature, since it never changes" in charge.notes[0]
+    alone = load(text([*HEADER[:3], "Pack temp"], rows(degrees=lambda _: "-127")))
+    assert alone.temperature_c is None and any("no probe" in note for note in alone.notes)
+
+
 def test_another_devices_readings_are_not_the_batterys():
     others = series(("pack_voltage", 1, 1), ("kitchen_temperature", 3, 1), ("washer_current", 2, 5))
     beside = text(["time_s", "CH1 voltage", "CH1 current", "CH1 temp", "CH2 voltage"], [[*r, r[1]] for r in rows()])
