@@ -19,7 +19,8 @@ _LONGEST_LINE = 2000
 _MOST_LINES_A_CELL = 20
 _OPENS_A_CELL = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*$')
 _CLOSES_A_CELL = re.compile(r'(?:[^"]|"")*" *(?:[,;\t|]|$)')
-_COMMENT = re.compile(r"\s*(//|%|#(?![A-Z/0]+[!?]|N/?A|NV|#*[,;\t]))")  # `#VALUE!` is a spreadsheet's broken cell.
+# A rule of dashes counts as a comment. `#VALUE!` does not: it is a spreadsheet's broken cell.
+_COMMENT = re.compile(r"\s*(//|%|#(?![A-Z/0]+[!?]|N/?A|NV|#*[,;\t])|[-=]{4}[-=+|\s]*$)")
 _VALUE = re.compile(
     r"""[-+\u2212]?(\d+([.,'\u2019\u00a0\u202f]\d+)*[.]?|[.,]\d+)(e[-+]?\d+)?  # a number,
       (\s?([mun\u00b5]?[VAs]|°?[CF]|min|h))?  # perhaps with its unit
@@ -168,6 +169,7 @@ def _first_row(rows: list[list[str]], full: list[int], width: int) -> int:
     ahead = range(full[len(full) // 2] if full else 0)
     wordy = (i for i in ahead if _is_wordy(rows[i], width) and len(rows[i]) >= width)
     titled = [i for i in wordy if any(likeness(cell, "voltage") for cell in rows[i]) and not all(map(is_unit, rows[i]))]
+    titled = sorted({tuple(rows[i]): i for i in reversed(titled)}.values())  # A repeat heads no new table.
     heading = (i for i, end in pairwise([*titled, len(rows)]) if sum(i < row < end for row in full) >= _LEAST_ROWS)
     header = next(heading, titled[0] if titled else -1)
     return next((i for i in full if i > header), len(rows))
@@ -183,10 +185,10 @@ def _header(name: str, lines: list[str], delimiter: str, width: int, values: int
     rows = list(_split(map(_uncommented, head), delimiter))
     commented = [_COMMENT.match(line) for line in head]
     full = [i for i, cells in enumerate(rows) if not commented[i] and sum(map(is_value, cells)) >= values]
-    if delimiter == " ":  # Titles of several words can still be told apart where the columns are aligned.
-        rows = [
-            cells if len(cells) == width else re.split(r"\s{2,}", line) for cells, line in zip(rows, head, strict=True)
-        ]
+    # Titles that spaces align can be told apart, though they have several words or the rows have tabs.
+    for i, cells in enumerate(rows):
+        if len(cells) != width and (delimiter == " " or (delimiter == "\t" and len(cells) == 1)):
+            rows[i] = re.split(r"\s{2,}", head[i])
     first_row = _first_row(rows, full, width)
     wordy = [i for i, cells in enumerate(rows[:first_row]) if _is_wordy(cells, width)]
     fitting = [i for i in wordy if len(rows[i]) == width or (len(rows[i]) > width and delimiter != " ")]
