@@ -139,7 +139,9 @@ def _pick(log: Log, cells: int | None, segment: int | None, smooth: float) -> Lo
             "does not. If it is the cells' temperature, name it with --columns."
         )
     others = f" It is number {segment} of {len(charges)}; --segment picks another." if len(charges) > 1 else ""
-    log.notes.append(f"The charge runs from {spoken(start_s)} to {spoken(end_s)} of the log.{others}")
+    by_voltage = charge.current_a is None and charge.stated is None and len(charge.time_s) < len(log.time_s)
+    evidence = ", going by the voltage alone" if by_voltage else ""
+    log.notes.append(f"The charge runs from {spoken(start_s)} to {spoken(end_s)} of the log{evidence}.{others}")
     return charge
 
 

@@ -154,7 +154,7 @@ def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], not
 
 
 def _without_idle(table: Table, kind: str, best: list[int], named: list[int], notes: list[str]) -> list[int]:
-    """A column that never moves is a set point or an unused input. But the cells' own temperature may well be steady."""
+    """A column that never moves is a set point or an unused input. But the cells' temperature may well be steady."""
 
     def is_live(index: int) -> bool:
         own = kind == "temperature" and is_the_batterys(table.titles[index])
@@ -207,7 +207,9 @@ def _runs_on(cells: list[str]) -> bool:
     values = values[np.isfinite(values)]
     if len(values) < 2 or np.ptp(values) == 0:
         return False
-    return not ((np.diff(values) < -0.001 * np.ptp(values)) & (values[1:] <= values.min() + 0.02 * np.ptp(values))).any()
+    return not (
+        (np.diff(values) < -0.001 * np.ptp(values)) & (values[1:] <= values.min() + 0.02 * np.ptp(values))
+    ).any()
 
 
 def _by_values(table: Table, kind: str, cells: int | None, taken: set[int], notes: list[str]) -> int | None:

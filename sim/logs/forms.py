@@ -6,9 +6,9 @@ from ...base.text import decode
 from . import archives
 from .monitors import parse_labelled, parse_named
 from .osd import is_osd, parse_osd
+from .preambles import parse_with_preamble
 from .serial_rows import parse_serial
 from .stamps import with_stamps, without_stamps
-from .preambles import parse_with_preamble
 from .table import Table
 from .workbooks import OLD_EXCEL, is_workbook, read_sheets
 
@@ -35,7 +35,9 @@ def read_table(
     if serial := parse_serial(name, lines, period, as_written=as_written):
         notes.append(serial[1])
         return serial[0]
-    return with_stamps(parse_named(name, lines) or parse_labelled(name, lines) or parse_with_preamble(name, lines), stamps)
+    return with_stamps(
+        parse_named(name, lines) or parse_labelled(name, lines) or parse_with_preamble(name, lines), stamps
+    )
 
 
 def _sheet(name: str, sheets: dict[str, list[str]], wanted: str | None, notes: list[str]) -> Table:

@@ -25,7 +25,9 @@ def read_pin_table(path: PathLike) -> tuple[list[str], list[dict[str, float | st
     if any(table.columns[index] != table.columns[given[0]] for index in given):
         raise InputError(f"{table.name} has several columns of time that differ: give all the pins the same one")
     columns: dict[str, list[float | str]] = {
-        "time_s": _seconds(table, given[0]) if given else [row * (table.step_s or 0.0) for row in range(len(table.lines))]
+        "time_s": _seconds(table, given[0])
+        if given
+        else [row * (table.step_s or 0.0) for row in range(len(table.lines))]
     }
     for index, title in enumerate(table.titles):
         cells, (kind, node) = table.columns[index], spice_name(title) or ("voltage", title)

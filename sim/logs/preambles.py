@@ -36,7 +36,11 @@ def _with_plain_preamble(lines: list[str]) -> list[str]:
         return [f"# {line}" if re.match(r"(?!X_Value)[A-Za-z*]", line) else line for line in lines]
     if (titles := _RIGOL_TITLES.fullmatch(lines[0])) and len(lines) > 2:
         step = lines[1].rstrip(", ").rpartition(",")[2]
-        return [f"# Increment,{step}", ",".join(["sample", *(f"{each} [V]" for each in titles[1].split(","))]), *lines[2:]]
+        return [
+            f"# Increment,{step}",
+            ",".join(["sample", *(f"{each} [V]" for each in titles[1].split(","))]),
+            *lines[2:],
+        ]
     return lines
 
 

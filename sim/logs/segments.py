@@ -6,6 +6,7 @@ from ...base.durations import spoken
 from ...base.errors import InputError
 from ..battery.parameters import MOST_CELLS
 from ..numeric import Floats
+from .course import end_of_fall, switching_off, switching_on, top_of
 from .filters import running_median
 from .log import Log
 
@@ -23,7 +24,7 @@ _OTHER_LIMITS_V = {  # What a charger of another chemistry holds a pack at.
 
 
 def usual_current(amps: Floats) -> float:
-    """The current at which the middle of the charge went in: neither pauses nor a long trickle move it."""
+    """The current at which the middle of the charge went in: pauses do not move it."""
     ordered = np.sort(np.abs(amps))
     return float(ordered[np.searchsorted(np.cumsum(ordered), ordered.sum() / 2)])
 
@@ -58,8 +59,23 @@ def find_charges(log: Log, cells: int | None, *, keep_falls: bool) -> list[Log]:
                 if charge and len(charge.time_s) > 1 and np.ptp(charge.time_s) > shortest_s:
                     charges.append(charge)
         if charges:
-            return sorted(charges, key=lambda charge: charge.time_s[0])
+            return _without_trickle(log, sorted(charges, key=lambda charge: charge.time_s[0]))
     return []
+
+
+def _without_trickle(log: Log, charges: list[Log]) -> list[Log]:
+    """Trickle follows a charge with no discharge between, and has far less current or stays well under its peak."""
+    kept = charges[:1]
+    for charge in charges[1:]:
+        last, peak_v = kept[-1], np.percentile(kept[-1].voltage_v, 99)
+        between = log.voltage_v[slice(*np.searchsorted(log.time_s, [last.time_s[-1], charge.time_s[-1]]))]
+        if charge.current_a is None or last.current_a is None:
+            weak = np.percentile(charge.voltage_v, 99) < 0.96 * peak_v and np.ptp(charge.voltage_v) < 0.04 * peak_v
+        else:
+            weak = usual_current(charge.current_a) < usual_current(last.current_a) / 4
+        if not (weak and (between > 0.82 * peak_v).all()):
+            kept.append(charge)
+    return kept
 
 
 def _is_measured(log: Log) -> bool:
@@ -102,9 +118,11 @@ def _between_discharges(log: Log) -> list[Log]:
         sudden = up < len(volts) and (time_s[up] - time_s[searched - 1] <= 180 or up - searched <= 1)
         switched = not _is_measured(log) and volts[down] < 0.95 * np.interp(time_s[down] - 60, time_s, volts)
         if up == len(volts) or sudden or switched or volts[lowest] < 0.85 * volts[top]:
-            off = top + _end_of_current(time_s[top : lowest + 1], volts[top : lowest + 1])
+            off = top + switching_off(time_s[top : lowest + 1], volts[top : lowest + 1])
             rose = volts[top] > 1.002 * volts[start] and time_s[top] - time_s[start] > _SHORTEST_CHARGE_S
-            end = _least_near(np.diff(log.voltage_v, prepend=np.nan), time_s, off) if off <= lowest else top + 1
+            end = start + end_of_fall(time_s[start:off], volts[start:off], top - start)
+            if end == off <= lowest:
+                end = _least_near(np.diff(log.voltage_v, prepend=np.nan), time_s, off)
             legs.append(log.rows(slice(start, end if rose else start)))
             start = (
                 len(volts) if _is_only_recovery(log, volts, lowest) else _least_near(log.voltage_v, time_s, lowest) + 1
@@ -147,31 +165,31 @@ def _is_charge(log: Log, rested_v: float | None, cells: int | None) -> bool:
 def _trimmed(log: Log, *, keep_falls: bool) -> Log:
     """Without what comes before and after the full current."""
     volts = running_median(log.time_s, log.voltage_v, 60)
+    top = top_of(volts)
+    rose = volts[top] > 1.01 * volts[: top + 1].min()
     if log.current_a is not None:
         log.current_a = -log.current_a if np.median(log.current_a) < 0 else log.current_a
         _refuse_constant_voltage(log, volts)
     if log.current_a is not None and _is_measured(log):
-        full = np.flatnonzero(log.current_a > 0.6 * usual_current(log.current_a))
+        fast_a = usual_current(log.current_a[: top + 1] if rose else log.current_a)  # A long trickle may put in more.
+        full = np.flatnonzero(log.current_a > 0.6 * fast_a)
         if not len(full):
             return log.rows(slice(0))
         for rest, side in ((log.rows(slice(full[0])), "before"), (log.rows(slice(full[-1] + 1, None)), "after")):
             amps = float(np.median(rest.current_a)) if rest.current_a is not None and len(rest.time_s) > 1 else 0.0
-            if amps > 0.2 * usual_current(log.current_a) and np.ptp(rest.time_s) > _LONGEST_PAUSE_S:
+            if amps > 0.2 * fast_a and np.ptp(rest.time_s) > _LONGEST_PAUSE_S:
                 at = spoken(float(log.time_s[full[0 if side == "before" else -1]]))
                 left_out = f"The {spoken(np.ptp(rest.time_s))} {side} it, at {amps:.3g} A, are left out."
                 log.row_warnings += (f"The current stepped at {at}. {left_out}",)
         return log.rows(slice(full[0], full[-1] + 1))
-    return log if keep_falls or log.stated is not None else log.rows(slice(_end_of_current(log.time_s, volts)))
-
-
-def _end_of_current(time_s: Floats, volts: Floats) -> int:
-    """With no current logged: -dV is a few mV a minute, so a fall of 1.5 % in one is the charger switching off."""
-    later = np.interp(time_s + 60, time_s, volts)
-    stays_down = np.maximum.accumulate(later[::-1])[::-1] < 0.985 * volts
-    if not stays_down.any():
-        return len(volts)
-    first = int(np.argmax(stays_down))
-    return first + max(1, int(np.argmax(volts[first:] < 0.998 * volts[first])))
+    if log.stated is not None:
+        return log
+    first, end = switching_on(log.time_s, volts), len(volts)
+    if not keep_falls:
+        end = switching_off(log.time_s, volts)
+        if rose and log.current_a is None and first <= top < end:
+            end = first + end_of_fall(log.time_s[first:end], volts[first:end], top - first)
+    return log.rows(slice(first, end))
 
 
 def _refuse_constant_voltage(log: Log, volts: Floats) -> None:

@@ -158,7 +158,9 @@ def likeness(title: str, kind: str) -> int:
 
 def is_the_batterys(temperature: str) -> bool:
     """Whether that title says so, or names the probe that a charger has for the pack."""
-    return likeness(temperature, "temperature") >= OF_A_CELL or not set(_OF_BATTERY.split()).isdisjoint(words(temperature))
+    return likeness(temperature, "temperature") >= OF_A_CELL or not set(_OF_BATTERY.split()).isdisjoint(
+        words(temperature)
+    )
 
 
 def qualifiers(title: str) -> set[str]:

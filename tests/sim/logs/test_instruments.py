@@ -47,7 +47,8 @@ def test_a_labview_file(x_columns, titles, mark, segment_rows):
 
 
 @pytest.mark.parametrize(
-    "line", ["Sample Interval,6.0E+00", "# Log interval: 6000 ms", "Sampling period [min],0.1", "Sample Rate,0.16666667"]
+    "line",
+    ["Sample Interval,6.0E+00", "# Log interval: 6000 ms", "Sampling period [min],0.1", "Sample Rate,0.16666667"],
 )
 def test_a_header_gives_the_step_unless_the_rows_or_the_user_do(line):
     untimed = f"Delta T,1.0\n{line}\n" + text(HEADER[1:], [row[1:] for row in rows()])
@@ -68,7 +69,9 @@ def test_each_column_goes_by_its_own_time():
 def test_ngspice_with_its_uneven_steps(names, single):
     times = np.r_[0, np.cumsum(np.random.default_rng(1).uniform(1, 11, 700))]
     volts = np.interp(times, TIME, VOLTS)
-    body = [[f"{x: .8e}" for x in ((t, v, -1.5) if single else (t, v, t, -1.5))] for t, v in zip(times, volts, strict=True)]
+    body = [
+        [f"{x: .8e}" for x in ((t, v, -1.5) if single else (t, v, t, -1.5))] for t, v in zip(times, volts, strict=True)
+    ]
     header = [" time", "v(bat)", *([] if single else ["time"]), "vsense#branch"]
     charge = load(text(header if names else None, body, " "), smooth=0)
     assert charge.time_s == pytest.approx(times) and charge.voltage_v == pytest.approx(volts)
@@ -102,11 +105,13 @@ PIN_TABLES = {
     "Keysight": text(["x-axis", "vsen", "vcc"], [["second", "Volt", "Volt"], *EARLY]),
     "Tektronix": "Model,MSO2024\nVertical Units,V,V\nVertical Offset,0,0\nLabel,vsen,vcc\n"
     + text(["TIME", "CH1", "CH2"], EARLY),
-    "Siglent": "Record Length,Analog:3\nSample Interval,0.5\nSource,vsen,vcc\n" + text(["Second", "Volt", "Volt"], EARLY),
+    "Siglent": "Record Length,Analog:3\nSample Interval,0.5\nSource,vsen,vcc\n"
+    + text(["Second", "Volt", "Volt"], EARLY),
     "Rigol": "X,vsen,vcc,Start,Increment,\nSequence,Volt,Volt,-7.5e-01,5.0e-01\n0,1.5,6,\n1,2.5,6,\n2,1.5,6,\n",
     "LTspice": text(["time", "V(vsen)", "V(VCC)", "I(R1)"], [[*row, "0.002"] for row in PINS], "\t"),
     "ngspice": text(["time", "v(vsen)", "time", "v(vcc)"], [[t, a, t, b] for t, a, b in PINS], "  "),
-    "ngspice's print": "Index  time  v(vsen)  v(vcc)\n------\n" + text(None, [[i, *r] for i, r in enumerate(PINS)], "\t"),
+    "ngspice's print": "Index  time  v(vsen)  v(vcc)\n------\n"
+    + text(None, [[i, *r] for i, r in enumerate(PINS)], "\t"),
     **{f"LabVIEW, {x}": labview(NAMES[1:], ["Volts"] * 2, PINS, 0.5, x) for x in ("One", "No", "Multi")},
     "a stamp that is early": text(NAMES, [PINS[0], ["0.502", "2.5", "6"], *PINS[1:]]),
     "units under the titles": text(NAMES, [["s", "V", "V"], *PINS]),
