@@ -1,9 +1,10 @@
 """`replay`: a measured log through a chip's RTL, in open loop."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
+from ...base.durations import spoken
 from ...base.errors import in_range
 from ...base.files import PathLike
 from ..battery import Battery
@@ -16,10 +17,11 @@ from ..dut.rtl import RtlDut
 from ..dut.testbench import running
 from ..logs import MeasuredCharge, load_charge
 from ..numeric import Floats
-from ..results import Result
-from .replay_warnings import add_warnings
+from ..results import Result, Stop
+from .replay_warnings import BY_A_SLOPE, BY_THE_PEAK, add_warnings, beside_the_recorded_stop
 
 _ROOM_C = 25.0
+_SLOPE_OVER_S = 30
 
 
 def replay(
@@ -40,8 +42,8 @@ def replay(
 ) -> Result:
     """When and why the chip would have ended the charge in ``log``. Times count from the log's first row.
 
-    ``divider`` is pin volts over pack volts. ``rate``, in C, guides the settings that are left out; by default the log
-    is taken for a whole charge, of at most 1C. `load_charge` explains the other arguments.
+    ``divider`` is pin volts over pack volts. ``rate``, in C, guides the settings that are left out; by default it is
+    the charge's `guessed_rate_c`. `load_charge` explains the other arguments.
     """
     described, options = get_chip(chip), options or Options()
     chemistry = Battery.of({"chemistry": chemistry}).chemistry
@@ -50,24 +52,53 @@ def replay(
         log = load_charge(
             log, cells=cells, columns=columns, channel=channel, segment=segment, period=period, smooth=smooth
         )
-    start_s, end_s = float(log.time_s[0]), float(log.time_s[-1])
-    rate = min(1.0, 3600 / (end_s - start_s)) if rate is None else in_range("rate", rate, 0.01, 10, "C")
+    notes = [*log.notes, *([guessed_rate_note(log)] if rate is None else [])]
+    rate = log.guessed_rate_c if rate is None else in_range("rate", rate, 0.01, 10, "C")
     circuit = described.circuit(Application(log.cells, chemistry, rate), settings)
+    start_s = float(log.time_s[0])
+
+    def stop_on(other: MeasuredCharge) -> Stop | None:
+        stop = _replayed(described, circuit, other, Options(engine=options.engine)).stop
+        return stop and Stop(stop.reason, start_s + stop.time_s)
 
     result = _replayed(described, circuit, log, options).result(options, start_s)
+    longer = _continued(log) if result.outcome == "input_ended" else None
+    telling = (*BY_THE_PEAK, *BY_A_SLOPE, *([log.recorded_stop.reason] if log.recorded_stop else []))
+    if longer and (stop := stop_on(longer)) and stop.reason in telling:
+        result = _replayed(described, circuit, longer, options).result(options, start_s)
     result = replace(
         result,
         settings=circuit.used() | {"divider": circuit.divider},
-        notes=list(log.notes),
+        notes=[*beside_the_recorded_stop(result, log), *notes],
         warnings=[*log.warnings, *result.warnings],
         trace=_trace(log) if options.trace else None,
     )
+    figures = add_warnings(result, log, circuit, stop_on)
+    return replace(result, log=figures | ({"recorded_stop": asdict(log.recorded_stop)} if log.recorded_stop else {}))
 
-    def stop_on(other: MeasuredCharge) -> float | None:
-        stop = _replayed(described, circuit, other, Options(engine=options.engine)).stop
-        return stop and start_s + stop.time_s
 
-    return replace(result, log=add_warnings(result, log, circuit, stop_on))
+def guessed_rate_note(log: MeasuredCharge) -> str:
+    """What an answer says if it rests on ``log.guessed_rate_c``."""
+    why = f"as for a whole charge in {spoken(log.length_s)}" if log.length_s > 3600 else "the most that is ever guessed"
+    return f"The rate is a guess: {log.guessed_rate_c:.2g}C, {why}. It guides the settings; --rate gives the true one."
+
+
+def _continued(log: MeasuredCharge) -> MeasuredCharge | None:
+    """A charge that its own charger ended, carried on for a while along its last slope, if that is free of noise.
+
+    A twin samples at other moments than that charger did, so it may need a sample or two more for the same stop.
+    """
+    if not (log.was_ended and log.ends_as_logged and log.smooth_s):
+        return None
+    ahead_s = np.arange(1, max(120, log.length_s / 12))  # The U2402B compares slopes only that often.
+
+    def carried_on(values: Floats) -> Floats:
+        slope = (values[-1] - np.interp(log.time_s[-1] - _SLOPE_OVER_S, log.time_s, values)) / _SLOPE_OVER_S
+        return np.r_[values, values[-1] + slope * ahead_s]
+
+    degrees = None if log.temperature_c is None else carried_on(log.temperature_c)
+    time_s = np.r_[log.time_s, log.time_s[-1] + ahead_s]
+    return replace(log, time_s=time_s, voltage_v=carried_on(log.voltage_v), temperature_c=degrees)
 
 
 def _replayed(chip: Chip, circuit: Circuit, log: MeasuredCharge, options: Options) -> RtlDut:

@@ -6,14 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.durations import spoken
+from ...base.reasons import REASONS, briefly
 from ..circuit.circuit import Circuit
 from ..logs import MeasuredCharge
+from ..logs.log import UNKNOWN_REASON
 from ..results import Result, Stop
 
-StopOn = Callable[[MeasuredCharge], float | None]
-"""When the same chip stops on another charge."""
+StopOn = Callable[[MeasuredCharge], Stop | None]
+"""How the same chip stops on another charge."""
 
-_BY_THE_PEAK, _BY_A_SLOPE = ("neg_dv", "zero_dv"), ("d2v", "dt_dt")
+BY_THE_PEAK, BY_A_SLOPE = ("neg_dv", "zero_dv"), ("d2v", "dt_dt")
 _NOT_THE_BATTERY = "The chip may have stopped on that, not on the battery."
 _EARLY = 0.8  # Of the way to the log's peak.
 
@@ -39,7 +41,7 @@ def add_warnings(result: Result, log: MeasuredCharge, circuit: Circuit, stop_on:
     elif result.outcome == "input_ended":
         where = f"{fall_mv:.1f} mV under its peak" if fall_mv >= 0.05 else "at its highest yet"
         warn(f"The log ended first, with the voltage {where}, against {against}.{_warming(log)}")
-        unfiltered_mv = 1e3 * float(volts.max() - log.logged_v[-1])
+        unfiltered_mv = 1e3 * float(max(volts.max(), log.logged_v.max() - 4 * log.noise_v) - log.logged_v[-1])
         if log.smooth_s and unfiltered_mv > threshold_mv > fall_mv:
             warn(f"Its last rows are {unfiltered_mv:.1f} mV under the peak, too briefly to count but with --smooth 0.")
     else:
@@ -55,12 +57,30 @@ def add_warnings(result: Result, log: MeasuredCharge, circuit: Circuit, stop_on:
     return {name: value if isinstance(value, int) else float(value) for name, value in figures.items()}
 
 
+def beside_the_recorded_stop(result: Result, log: MeasuredCharge) -> Iterator[str]:
+    """A sentence that sets the twin's stop beside the log's own, if it has one."""
+    if not (own := log.recorded_stop):
+        return
+    reason = briefly(own.reason) if own.reason in REASONS else repr(own.reason)
+    why = "with no reason given" if own.reason == UNKNOWN_REASON else f"with the reason {reason}"
+    twin = "had not stopped by then"
+    if stop := result.stop:
+        apart_s = round(stop.time_s - own.time_s)
+        when = f"{spoken(abs(apart_s))} {'later' if apart_s > 0 else 'earlier'}" if apart_s else "at the same time"
+        twin = f"stops {when}, " + (
+            "for the same reason" if stop.reason == own.reason else f"on {briefly(stop.reason)}"
+        )
+    yield f"The log records its own stop at {spoken(own.time_s)}, {why}. The {result.chip.upper()} twin {twin}."
+
+
 def _of_the_stop(stop: Stop, log: MeasuredCharge, until: int, threshold_mv: float, stop_on: StopOn) -> Iterator[str]:
     """``until`` is how many rows the chip had seen."""
-    if stop.reason not in (*_BY_THE_PEAK, *_BY_A_SLOPE):
+    if stop.time_s > log.time_s[-1] + 1:
+        yield f"The log's charge ends at {spoken(log.time_s[-1])}. After that, the twin saw its last slope carried on."
+    if stop.reason not in (*BY_THE_PEAK, *BY_A_SLOPE):
         return
     time_s, volts = log.time_s, log.voltage_v
-    since_s = time_s[np.argmax(volts[:until])] if stop.reason in _BY_THE_PEAK else stop.time_s - np.ptp(time_s) / 6
+    since_s = time_s[np.argmax(volts[:until])] if stop.reason in BY_THE_PEAK else stop.time_s - np.ptp(time_s) / 6
     reach_s = log.smooth_s + 1  # The filters are centred, so the chip sees a disturbance before it comes.
     near = [each for each in log.upsets if since_s - reach_s <= each.to_s and each.from_s <= stop.time_s + reach_s]
     near = [each for each in near if each.to_s > time_s[0] + reach_s]  # Not the current's rise at the start.
@@ -73,13 +93,13 @@ def _of_the_stop(stop: Stop, log: MeasuredCharge, until: int, threshold_mv: floa
         if since_s > time_s[0] + 2 * reach_s and then and now and abs(now / then - 1) > 0.03:
             yield f"By the stop the current had moved from {then:.3g} to {now:.3g} A. {_NOT_THE_BATTERY}"
             return
-    if log.smooth_s and time_s[-1] - stop.time_s < log.smooth_s / 2:
+    if not log.ends_as_logged and time_s[-1] - stop.time_s < log.smooth_s / 2:
         yield f"The stop is in the log's last {spoken(log.smooth_s / 2)}, which the filter has too few rows to smooth."
 
     later_mv, peak_s = 1e3 * float(volts[until - 1 :].max() - volts[:until].max()), float(time_s[np.argmax(volts)])
     share = (stop.time_s - time_s[0]) / max(1.0, peak_s - time_s[0])
     early = f"It stopped {share:.0%} of the way to the log's peak."
-    if stop.reason in _BY_THE_PEAK and later_mv > threshold_mv / 2:
+    if stop.reason in BY_THE_PEAK and later_mv > threshold_mv / 2:
         yield f"The voltage later rose {later_mv:.1f} mV above the peak that the chip stopped on: a false peak."
     elif stop.reason == "dt_dt" and share < _EARLY:
         yield f"{early} If the temperature is not the cells' own, leave it out with --columns temperature=none."
@@ -93,11 +113,11 @@ def _retry_smoothed(stop: Stop, log: MeasuredCharge, stop_on: StopOn) -> str:
 
     grid = np.linspace(log.time_s[0], log.time_s[-1], 2001)
     smoothed = np.asarray(savgol_filter(np.interp(grid, log.time_s, log.voltage_v), len(grid) // 6 | 1, 3))
-    other_s = stop_on(replace(log, voltage_v=np.interp(log.time_s, grid, smoothed)))
+    other = stop_on(replace(log, voltage_v=np.interp(log.time_s, grid, smoothed)))
     tried = f"On a cubic drawn through each {spoken(np.ptp(grid) / 6)} of the log, it"
-    if other_s is not None and other_s - stop.time_s < np.ptp(grid) / 10:
-        return f"{tried} stops at {spoken(other_s)}: the curve itself steepens there."
-    then = "does not stop" if other_s is None else f"stops at {spoken(other_s)}"
+    if other and other.time_s - stop.time_s < np.ptp(grid) / 10:
+        return f"{tried} stops at {spoken(other.time_s)}: the curve itself steepens there."
+    then = f"stops at {spoken(other.time_s)}" if other else "does not stop"
     return f"{tried} {then}: this stop comes from the logger's steps or noise."
 
 

@@ -10,16 +10,21 @@ from ...base.errors import InputError, in_range, whole
 from ...base.files import PathLike
 from ..battery.parameters import MOST_CELLS
 from ..numeric import Floats
+from ..results import Stop
+from .course import top_of
 from .disturbances import Disturbance, find_steps
-from .filters import running_high, running_mean, running_median
+from .endings import ends_cleanly, goes_on, is_a_chips_own, recorded_stop, with_logged_end
+from .filters import running_mean, running_median
 from .log import Log, read_log
+from .pauses import between_pauses, resistance_ohm, without_pauses
 from .segments import LONGEST_GAP_S, count_cells, find_charges
 
 SMOOTH_S = 120.0
 _LONGEST_CHARGE_S = 31 * 86400
 _UNLIKELY_CHARGE_S = 3 * 86400
 _SHORTEST_CHARGE_S = 0.9
-_LONGEST_RECOVERY_S = 15.0
+_PAST_THE_PEAK = 1.15
+_LATEST_FALSE_PEAK_S = 600.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,9 @@ class MeasuredCharge:
     ``logged_v`` is the voltage before conditioning. ``current_a`` is the current between pauses, and ``charge_mah``
     allows for them. ``step_v`` and ``noise_v`` (rms) describe the logger; ``resistance_ohm`` is the pack's, if
     pauses showed it. ``upsets`` are the gaps and steps that the charger or the logger caused.
+
+    ``recorded_stop`` is where the log itself says that the charge ended. If it ``ends_as_logged``, its last rows needed
+    no smoothing. If it ``was_ended``, the log goes on after it.
     """
 
     cells: int
@@ -45,6 +53,21 @@ class MeasuredCharge:
     warnings: tuple[str, ...]
     upsets: tuple[Disturbance, ...] = ()
     smooth_s: float = 0.0
+    recorded_stop: Stop | None = None
+    ends_as_logged: bool = False
+    was_ended: bool = False
+
+    @property
+    def length_s(self) -> float:
+        """How long it took to fill the pack: to its end, or to a little after its peak if that is sooner."""
+        top, length_s = top_of(self.voltage_v), float(np.ptp(self.time_s))
+        top_s = 0.0 if top is None else float(self.time_s[top] - self.time_s[0])
+        return min(length_s, _PAST_THE_PEAK * top_s) if top_s > _LATEST_FALSE_PEAK_S else length_s
+
+    @property
+    def guessed_rate_c(self) -> float:
+        """The rate, if this is a whole charge from empty. A short one is more likely a part charge, so 1C at most."""
+        return min(1.0, 3600 / self.length_s)
 
 
 def load_charge(
@@ -68,10 +91,11 @@ def load_charge(
     period = None if period is None else in_range("period", period, 1e-4, 3600, "s")
     smooth = SMOOTH_S if smooth is None else in_range("smooth", smooth, 0, 3600, "s")
     channel = None if channel is None else str(channel).strip()
-    log = _pick(read_log(path, columns=columns, channel=channel, period=period, cells=cells), cells, segment, smooth)
+    whole_log = read_log(path, columns=columns, channel=channel, period=period, cells=cells)
+    log = _pick(whole_log, cells, segment, smooth)
     gaps = _report_gaps(log)
 
-    steady = log.rows(_between_pauses(log))
+    log, steady = without_pauses(log) if smooth else (log, log.rows(between_pauses(log)))
     step_s = max(1.0, float(log.time_s[-1] - log.time_s[0]) / 200_000)
     grid = np.r_[np.arange(log.time_s[0], log.time_s[-1] - step_s / 2, step_s), log.time_s[-1]]
 
@@ -80,14 +104,18 @@ def load_charge(
 
     trend = smoothed(steady.time_s, steady.voltage_v, SMOOTH_S)
     cells = count_cells(log, trend, cells)
+    as_logged = not smooth or is_a_chips_own(whole_log) or ends_cleanly(steady.time_s, steady.voltage_v, 2 * smooth)
     if smooth:
-        time_s = grid
+        time_s, degrees = grid, None
         volts = trend if smooth == SMOOTH_S else smoothed(steady.time_s, steady.voltage_v, smooth)
+        volts = with_logged_end(grid, volts, steady.time_s, steady.voltage_v, smooth) if as_logged else volts
         amps = None if steady.current_a is None else np.interp(grid, steady.time_s, steady.current_a)
-        degrees = None if log.temperature_c is None else smoothed(log.time_s, log.temperature_c, smooth)
-        if paused := len(log.time_s) - len(steady.time_s):
-            log.notes.append(f"Dropped {paused} row(s) of pauses and their recovery.")
-        log.notes.append(f"Smoothed with a centred {spoken(smooth)} median, then a mean.")
+        if log.temperature_c is not None:
+            degrees = smoothed(log.time_s, log.temperature_c, smooth)
+            if as_logged and ends_cleanly(log.time_s, log.temperature_c, 2 * smooth):
+                degrees = with_logged_end(grid, degrees, log.time_s, log.temperature_c, smooth)
+        but = ", but for the last rows" if as_logged else ""
+        log.notes.append(f"Smoothed with a centred {spoken(smooth)} median, then a mean{but}.")
     else:
         time_s, volts, amps, degrees = log.time_s, log.voltage_v, log.current_a, log.temperature_c
         log.warnings.append("Not smoothed: the chip may react to the logger's noise or to another charger's pauses.")
@@ -107,11 +135,14 @@ def load_charge(
         temperature_c=degrees,
         step_v=float(np.median(levels)) if len(levels) > 4 else 0.0,
         noise_v=float(np.std(np.clip(scatter, *np.percentile(scatter, [1, 99])))),
-        resistance_ohm=_resistance(log, np.interp(log.time_s, grid, trend)),
+        resistance_ohm=resistance_ohm(log, np.interp(log.time_s, grid, trend)),
         notes=tuple(log.notes),
         warnings=tuple(log.warnings),
         upsets=(*gaps, *find_steps(log, steady, smooth)),
         smooth_s=smooth,
+        recorded_stop=recorded_stop(whole_log, log),
+        ends_as_logged=as_logged,
+        was_ended=goes_on(whole_log, log),
     )
 
 
@@ -170,30 +201,3 @@ def _report_gaps(log: Log) -> list[Disturbance]:
     return [
         Disturbance(log.time_s[row], log.time_s[row + 1], f"the log has a gap of {spoken(steps[row])}") for row in gaps
     ]
-
-
-def _between_pauses(log: Log) -> np.ndarray:
-    """Rows at the full current, less one before each pause (columns are read at different times) and its recovery."""
-    if log.current_a is None:
-        return np.ones(len(log.time_s), dtype=bool)
-    full = running_high(log.time_s, log.current_a, 300)
-    jitter = 5 * float(np.median(np.abs(np.diff(log.current_a))))
-    paused = log.current_a < 0.8 * full - jitter
-    ramping = log.current_a < 0.97 * full - jitter  # Some chargers creep back to their current after a pause.
-    starts = np.flatnonzero(paused & ~np.r_[False, paused[:-1]])
-    ends = np.flatnonzero(paused & ~np.r_[paused[1:], False])
-    before = np.maximum(starts - 1, 0)
-    recovery_s = np.minimum(_LONGEST_RECOVERY_S, 3 * (log.time_s[ends] - log.time_s[before]))
-    marks = np.zeros(len(paused) + 1, dtype=int)
-    np.add.at(marks, before, 1)
-    np.add.at(marks, np.searchsorted(log.time_s, log.time_s[ends] + recovery_s, "right"), -1)
-    keep = (np.cumsum(marks[:-1]) == 0) & ~ramping
-    return keep if keep.mean() > 0.2 else ~paused
-
-
-def _resistance(log: Log, trend: Floats) -> float | None:
-    if log.current_a is None:
-        return None
-    full = running_high(log.time_s, log.current_a, 300)
-    off = np.abs(log.current_a) < 0.1 * full
-    return max(0.0, float(np.median((trend - log.voltage_v)[off] / full[off]))) if off.sum() >= 10 else None

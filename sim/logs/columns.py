@@ -11,7 +11,7 @@ from .table import Table, is_value
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
 from .vocabulary import NAMED, NO_PROBE, UNITS, is_the_batterys, likeness, qualifiers, words
 
-KINDS = ("time", "voltage", "current", "temperature", "channel", "state")
+KINDS = ("time", "voltage", "current", "temperature", "channel", "state", "reason")
 EXAMPLE = "--columns time=1:s,voltage=2:mV,current=3:mA"
 _VALUE_TITLES = {"value", "state", "wert", "valor", "valeur", "mean", "reading"}
 
@@ -140,7 +140,7 @@ def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], not
     best = [i for i, score in scores.items() if score == max(scores.values())]
     if kind in UNITS and best:
         best = _without_idle(table, kind, best, [i for i, score in scores.items() if score >= NAMED], notes)
-    if len(best) <= 1 or kind == "state":
+    if len(best) <= 1 or kind in ("state", "reason"):
         return best[0] if best else None
     ambiguity = f"{' and '.join(table.label(i) for i in best[:8])} may each be the {kind}"
     if kind == "voltage":

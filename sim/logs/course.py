@@ -11,9 +11,10 @@ _LONGEST_OVERCHARGE_S = 600.0
 _LEAST_REST_S = 180.0
 
 
-def top_of(volts: Floats) -> int:
-    """The row at which the voltage has risen most. A stored cell's false peak, at the start, may be higher."""
-    return int(np.argmax(volts - np.minimum.accumulate(volts)))
+def top_of(volts: Floats) -> int | None:
+    """The row at which the voltage has risen most, if it rises. A stored cell's false peak may be higher."""
+    rise = volts - np.minimum.accumulate(volts)
+    return int(np.argmax(rise)) if rise.max() > 0.01 * volts.max() else None
 
 
 def switching_on(time_s: Floats, volts: Floats) -> int:
@@ -42,7 +43,8 @@ def end_of_fall(time_s: Floats, volts: Floats, top: int) -> int:
     fall = 1 - volts[top:] / volts[top]
     end = top + int(np.argmax(fall >= min(_DEEPEST_FALL, 0.9 * fall.max())))
     goes_on = time_s[-1] - time_s[end] > _LONGEST_OVERCHARGE_S and fall.max() > _LEAST_FALL
-    if not goes_on and fall.max() < 2 * _DEEPEST_FALL:
+    rises_again = (np.maximum.accumulate(fall) - fall).max() > 0.02  # Then that was a false peak.
+    if rises_again or not (goes_on or fall.max() > 2 * _DEEPEST_FALL):
         return len(volts)
     before, after = (np.interp(time_s + by_s, time_s, volts) for by_s in (-60, 60))
     steepening = (volts - after) - (before - volts)

@@ -15,16 +15,18 @@ from .columns import Column, find_columns, own_time
 from .forms import read_table
 from .readings import Reader
 from .table import Table
-from .vocabulary import OF_A_CELL, UNITS, direction_of, likeness, names_a_temperature, qualifiers
+from .vocabulary import OF_A_CELL, UNITS, direction_of, is_after_a_charge, likeness, names_a_temperature, qualifiers
+
+UNKNOWN_REASON = "unknown"
 
 
 @dataclass
 class Log:
     """Time counts from the file's first row.
 
-    ``stated`` is the `direction_of` each row's state, if a column names any. ``part`` numbers the recordings that the
-    file itself keeps apart. ``unsure_probe`` is the temperature's column, if its title leaves open whose that is.
-    ``row_warnings`` hold only for these rows.
+    ``stated`` is the `direction_of` each row's state, if a column names any. ``reasons`` has why a charge had ended,
+    in the rows that say so. ``part`` numbers the recordings that the file itself keeps apart. ``unsure_probe`` is the
+    temperature's column, if its title leaves open whose that is. ``row_warnings`` hold only for these rows.
     """
 
     name: str
@@ -33,6 +35,7 @@ class Log:
     current_a: "Floats | None" = None
     temperature_c: "Floats | None" = None
     stated: np.ndarray | None = None
+    reasons: np.ndarray | None = None
     part: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
     unsure_probe: str | None = None
     row_warnings: tuple[str, ...] = ()
@@ -78,6 +81,7 @@ def read_log(
         states = table.columns[found["state"].index]
         directions = {state: direction_of(state) for state in set(states)}
         log.stated = np.array([directions[state] for state in states]) if any(directions.values()) else None
+    log.reasons = _reasons(table, found)
     log.part = np.cumsum(np.isin(np.arange(len(table.lines)), table.breaks))
 
     readable = np.isfinite(log.time_s) & np.isfinite(log.voltage_v)
@@ -99,6 +103,21 @@ def _chosen(table: Table, found: dict[str, Column], series: str | None) -> Itera
     others = [table.label(i) for i, title in enumerate(table.titles) if names_a_temperature(title)]
     if others and "temperature" not in found and not any(likeness(title, "temperature") for title in table.titles):
         yield f"Did not take {others[0]} for the cells' temperature. If it is, name it with --columns."
+
+
+def _reasons(table: Table, found: dict[str, Column]) -> np.ndarray | None:
+    """A state such as `trickle` shows that a charge has ended, but not why."""
+    if "reason" in found:
+        cells = table.columns[found["reason"].index]
+        reasons = {cell: "" if cell.lower() in ("none", "0", "-") else cell.lower() for cell in set(cells)}
+    elif "state" in found:
+        cells = table.columns[found["state"].index]
+        reasons = {cell: UNKNOWN_REASON if is_after_a_charge(cell) else "" for cell in set(cells)}
+        if not any(reasons.values()):
+            return None
+    else:
+        return None
+    return np.array([reasons[cell] for cell in cells], dtype=object)
 
 
 def _to_the_voltages_time(log: Log, table: Table, found: dict[str, Column]) -> None:

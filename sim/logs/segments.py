@@ -72,7 +72,7 @@ def _without_trickle(log: Log, charges: list[Log]) -> list[Log]:
         if charge.current_a is None or last.current_a is None:
             weak = np.percentile(charge.voltage_v, 99) < 0.96 * peak_v and np.ptp(charge.voltage_v) < 0.04 * peak_v
         else:
-            weak = usual_current(charge.current_a) < usual_current(last.current_a) / 4
+            weak = charge.current_a.mean() < last.current_a.mean() / 3
         if not (weak and (between > 0.82 * peak_v).all()):
             kept.append(charge)
     return kept
@@ -166,15 +166,16 @@ def _trimmed(log: Log, *, keep_falls: bool) -> Log:
     """Without what comes before and after the full current."""
     volts = running_median(log.time_s, log.voltage_v, 60)
     top = top_of(volts)
-    rose = volts[top] > 1.01 * volts[: top + 1].min()
+    filled = len(volts) if top is None else top + 1
     if log.current_a is not None:
         log.current_a = -log.current_a if np.median(log.current_a) < 0 else log.current_a
         _refuse_constant_voltage(log, volts)
     if log.current_a is not None and _is_measured(log):
-        fast_a = usual_current(log.current_a[: top + 1] if rose else log.current_a)  # A long trickle may put in more.
+        fast_a = usual_current(log.current_a[:filled])  # A long trickle may put in more.
         full = np.flatnonzero(log.current_a > 0.6 * fast_a)
         if not len(full):
             return log.rows(slice(0))
+        full = _before_pulses(log.time_s, full, filled)
         for rest, side in ((log.rows(slice(full[0])), "before"), (log.rows(slice(full[-1] + 1, None)), "after")):
             amps = float(np.median(rest.current_a)) if rest.current_a is not None and len(rest.time_s) > 1 else 0.0
             if amps > 0.2 * fast_a and np.ptp(rest.time_s) > _LONGEST_PAUSE_S:
@@ -187,16 +188,27 @@ def _trimmed(log: Log, *, keep_falls: bool) -> Log:
     first, end = switching_on(log.time_s, volts), len(volts)
     if not keep_falls:
         end = switching_off(log.time_s, volts)
-        if rose and log.current_a is None and first <= top < end:
+        if log.current_a is None and top is not None and first <= top < end:
             end = first + end_of_fall(log.time_s[first:end], volts[first:end], top - first)
     return log.rows(slice(first, end))
+
+
+def _before_pulses(time_s: Floats, full: np.ndarray, filled: int) -> np.ndarray:
+    """The rows at ``full`` current, less those of a top-off or a trickle that pulses it.
+
+    Those have it on for under half as much of the time as the rows up to ``filled`` have.
+    """
+    on = np.isin(np.arange(len(time_s)), full)
+    duty = on[full[0] : max(filled, full[0] + 1)].mean()
+    last = int(np.argmax(np.cumsum(((on - duty / 2) * np.gradient(time_s))[full[0] :]))) + full[0]
+    return full[full <= last] if time_s[full[-1]] - time_s[last] > _LONGEST_PAUSE_S else full
 
 
 def _refuse_constant_voltage(log: Log, volts: Floats) -> None:
     """A nickel charger holds its current. One that holds the voltage while the current tapers is charging another."""
     assert log.current_a is not None
     amps = running_median(log.time_s, log.current_a, 60)
-    top = amps[volts > 0.995 * volts.max()] / amps.max()
+    top = amps[volts > 0.995 * volts.max()] / (amps.max() or 1)
     if len(top) > 0.03 * len(volts) and all(((top > low) & (top < low + 0.2)).mean() > 0.04 for low in (0.3, 0.5, 0.7)):
         raise InputError(
             f"{log.name} holds {volts.max():.2f} V while the current tapers: that is a lithium or lead charge, "

@@ -30,6 +30,7 @@ _NAMES = {
     "temperature": "temperature temperatur temperatura temp tbat akkutemperatur",
     "channel": "channel slot kanal schacht canal ranura voie emplacement ch entity sensor series topic metric field",
     "state": "state status mode phase step zustand modus estado modo etat fase",
+    "reason": "reason termination abschaltgrund",
 }
 _LETTERS = {"time": "t date datum fecha", "voltage": "u v", "current": "i", "temperature": "t"}
 _OF_BATTERY = "battery batt bat akku accu batterie bateria pack probe ext external vbat vbatt ubat vpack akkuspannung"
@@ -69,6 +70,7 @@ _SPICE = re.compile(
 _CHARGING = re.compile(r"\b(charg|(auf|schnell)?lade|carga|chr?g\b|fast\b|cc\b)")
 _DISCHARGING = re.compile(r"\bdis|\bd ?ch|\bdsg|\bdsch|decharg|entlad|descarg|\bdrain")
 _RESTING = re.compile(r"trickle|erhalt|charged|\bnot\b|complet|done|pause")
+_ENDED = re.compile(r"trickle|erhalt|charged|complet|\b(done|end|full|voll|fertig|standby)\b|finish|top ?off")
 
 
 def words(title: str) -> list[str]:
@@ -141,7 +143,7 @@ def likeness(title: str, kind: str) -> int:
     of_battery = found & set(_OF_BATTERY.split())
     if of_a_cell and ("temp" in title.lower() or ((subscripted or "t" in found) and not of_another)):
         return OF_A_CELL + (not found & {"rise", "rate", "diff", "min"})
-    if found & set(_NAMES[kind].split()) and not (named_other and kind in ("channel", "state")):
+    if found & set(_NAMES[kind].split()) and not (named_other and kind not in UNITS):
         score = 4
     elif named_other:
         return 0
@@ -178,6 +180,11 @@ def is_plainly_a_time(title: str) -> bool:
 def names_a_temperature(title: str) -> bool:
     """Of anything."""
     return "temp" in title.lower().replace("temps", "") or unit_in(title, "temperature") is not None
+
+
+def is_after_a_charge(state: str) -> bool:
+    plain = " ".join(words(state))
+    return bool(_ENDED.search(plain)) and not _DISCHARGING.search(plain)
 
 
 def direction_of(state: str) -> int:

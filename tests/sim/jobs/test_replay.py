@@ -2,12 +2,14 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from nickeltwin.base import InputError
 from nickeltwin.sim import CHIP_NAMES, replay
 
 import awkward
+from made_up import HEADER, TIME, VOLTS, text
 
 ONE = {"cells": 1, "divider": 1, "settings": {"timer_min": 283}}
 FOUR = {"cells": 4, "divider": 0.25, "settings": {"timer_min": 283}}
@@ -173,3 +175,71 @@ def test_a_stop_on_a_current_that_sinks_slowly_says_so():
     rows = (f"{t},{5.6 + t / 1e4 - 0.15 * share:.4f},{2 - 0.7 * share:.3f}\n" for t, share in sunk)
     Path("log.csv").write_text("time_s,voltage_V,current_A\n" + "".join(rows))
     assert "the current had moved from 2 to" in replay("mc33340", "log.csv", cells=4).warnings[-1]
+
+
+def written(header, *columns):
+    Path("log.csv").write_text(text(header, list(zip(*columns, strict=True))))
+    return "log.csv"
+
+
+def test_the_guessed_rate_is_stated_and_hours_of_trickle_do_not_lower_it():
+    """The voltage stays so near its peak that it does not show where the trickle begins."""
+    volts = np.r_[VOLTS[:630], np.linspace(VOLTS[630], VOLTS[630] - 0.02, 4200).round(3)]
+    result = replay("nt1", log := written(HEADER[:2], 6 * np.arange(len(volts)), volts))
+    assert result.stop.time_s == pytest.approx(3700, abs=120)
+    assert any("The rate is a guess: 0.85C" in note for note in result.notes)
+    assert not any("guess" in note for note in replay("nt1", log, rate=1).notes)
+
+
+def monitor_log(time_s, volts, stop_row, after=("trickle", "neg_dv"), degrees=None):
+    phases, reasons = zip(*[("fast", "none")] * stop_row, *[after] * (len(volts) - stop_row), strict=True)
+    columns = [time_s, np.round(volts, 3), phases, reasons, *([] if degrees is None else [degrees])]
+    return written([*HEADER[:2], "phase", "stop_reason", HEADER[3]][: len(columns)], *columns)
+
+
+SHARP_S = np.arange(0, 920, 8)
+SHARP_V = 6.18 - 0.007 * np.abs(SHARP_S - 720) / 8  # Two counts of the MC33340 are gone 16 s after the top.
+
+
+@pytest.mark.parametrize("degrees", [None, ["", "", *[24.5] * 113]], ids=["four columns", "five"])
+def test_a_monitors_sharp_top_is_kept_and_its_stop_is_set_beside_the_twins(cli, degrees):
+    result = replay("mc33340", log := monitor_log(SHARP_S, SHARP_V, 96, degrees=degrees))
+    assert (result.stop.reason, result.stop.time_s) == ("neg_dv", pytest.approx(736, abs=8))
+    assert result.log["recorded_stop"] == {"reason": "neg_dv", "time_s": 768}
+    told = " ".join(cli("replay", "mc33340", log).stdout.split())
+    assert "records its own stop at 12.8 min, with the reason -dV. The MC33340 twin stops" in told
+    assert "s earlier, for the same reason" in told
+
+
+def test_a_sharp_top_is_kept_in_any_clean_log():
+    result = replay("mc33340", written(HEADER[:2], SHARP_S[:96], SHARP_V[:96].round(3)))
+    assert result.stop.time_s == pytest.approx(736, abs=8) and "recorded_stop" not in result.log
+
+
+@pytest.mark.parametrize("after", [("top_off", "dt_dt"), ("fault", "timer"), ("standby", "over_temperature")])
+def test_a_recorded_stop_is_told_where_the_twin_has_none(after):
+    result = replay("mc33340", monitor_log(TIME, np.where(TIME < 3000, VOLTS, 5.5), 500, after))
+    assert result.outcome == "input_ended" and result.log["recorded_stop"] == {"reason": after[1], "time_s": 3000}
+    assert "at 50 min" in result.notes[0] and "had not stopped by then" in result.notes[0]
+
+
+def test_a_twin_that_needs_one_more_sample_gets_the_last_slope_and_says_so():
+    result = replay("mc33340", monitor_log(TIME, VOLTS, 628))
+    assert (result.stop.reason, result.stop.time_s) == ("neg_dv", pytest.approx(3800, abs=60))
+    assert any("carried on" in warning for warning in result.warnings)
+
+
+def test_each_charge_of_a_monitors_log_has_its_own_stop_and_a_brief_fault_is_none():
+    states = [("fast", "none")] * 300 + [("fault", "fault")] * 3 + [("fast", "none")] * 347
+    states += [("trickle", "neg_dv")] * 50 + [("fast", "neg_dv")] * 550 + [("top_off", "dt_dt")] * 150
+    volts = np.tile(VOLTS, 2) - [0 if phase == "fast" else 0.3 for phase, _ in states]
+    log = written([*HEADER[:2], "phase", "stop_reason"], 6 * np.arange(1400), volts, *zip(*states, strict=True))
+    first, second = (replay("mc33340", log, segment=number, cells=4) for number in (1, 2))
+    assert first.log["recorded_stop"] == {"reason": "neg_dv", "time_s": 3900}
+    assert first.stop.time_s == pytest.approx(3800, abs=60)
+    assert second.log["recorded_stop"] == {"reason": "dt_dt", "time_s": 7500}
+
+
+def test_a_state_that_ends_the_charge_is_a_recorded_stop_with_no_reason():
+    result = replay("mc33340", written([*HEADER[:2], "state"], TIME, VOLTS, ["Charge"] * 650 + ["Trickle"] * 50))
+    assert result.log["recorded_stop"] == {"reason": "unknown", "time_s": 3900} and "no reason given" in result.notes[0]

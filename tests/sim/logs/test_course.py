@@ -42,6 +42,14 @@ def test_a_trickle_that_puts_in_more_than_the_charge_is_still_left_out(hours, to
     assert span_min(charge) == pytest.approx((0, 65), abs=0.2)
 
 
+def test_a_stored_cells_false_peak_ends_nothing():
+    stored = np.r_[np.linspace(5.0, 6.4, 20), settling(6.4, 6.1, 1), np.linspace(6.1, 6.3, 1200)]
+    charge = load(logged(stored), cells=4)
+    assert span_min(charge) == pytest.approx((0, 182), abs=0.3) and charge.guessed_rate_c == pytest.approx(
+        0.33, abs=0.01
+    )
+
+
 @pytest.mark.parametrize("amps", [None, [2, 0.1, 0.1]])
 def test_a_pack_whose_voltage_rises_as_it_cools_in_trickle_is_not_charged_again(amps):
     charge = load(logged(CHARGE, settling(CHARGE[-1], 5.6, 1), np.linspace(5.6, 5.7, 4000), amps=amps))
