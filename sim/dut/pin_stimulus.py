@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from numbers import Real
 from pathlib import Path
-from typing import Any
 
 from ...base.durations import spoken
 from ...base.errors import InputError, in_range, unknown
-from ...base.files import PathLike
 from ..battery.scenario import LONGEST_S
+from ..logs.in_memory import Source, file_of
 from ..logs.pin_table import read_pin_table
 from .chip import Chip
 from .options import Options
@@ -29,26 +29,26 @@ def play(dut: RtlDut, rows: Sequence[Row], options: Options | None = None, *, en
     return dut
 
 
-def load_rows(
-    chip: Chip, table: PathLike | Sequence[Mapping[str, Any]], ignored: Collection[str] = ()
-) -> tuple[list[Row], list[str]]:
+def load_rows(chip: Chip, table: Source, ignored: Collection[str] = ()) -> tuple[list[Row], list[str]]:
     """The checked rows of a table, and any warnings about it."""
-    warnings: list[str] = []
-    if isinstance(table, str) or not isinstance(table, Sequence):
-        example = EXAMPLES / f"{Path(table).stem}.csv"
-        shipped = Path(table).name == str(table) and not Path(table).exists() and example.exists()
-        places, table, warnings = read_pin_table(example if shipped else table)
+    if (
+        isinstance(table, Sequence) and table != "" and all(isinstance(row, Mapping) for row in table)
+    ):  # These may leave pins out.
+        places, given, warnings = [f"row {number}" for number in range(1, len(table) + 1)], table, []
     else:
-        places = [f"row {number}" for number in range(1, len(table) + 1)]
+        if (path := file_of(table)) and Path(path).name == str(path) and not Path(path).exists():
+            example = EXAMPLES / f"{Path(path).stem}.csv"
+            table = example if example.exists() else path
+        places, given, warnings = read_pin_table(table)
 
     pins = [pin.name for pin in chip.pins]
     rows: list[Row] = []
-    for place, cells in zip(places, table, strict=True):
+    for place, cells in zip(places, given, strict=True):
         time_s = in_range(f"{place}: time_s", cells.get("time_s"), -LONGEST_S, LONGEST_S, "s")
         if rows and time_s < rows[-1][0]:
             raise InputError(f"{place}: time runs backwards, from {rows[-1][0]:g} s to {time_s:g} s")
         for name in cells.keys() - {"time_s", *pins, *ignored}:
-            raise unknown(f"{chip.title} pin", name, pins)
+            raise unknown(f"{chip.title} pin", str(name), pins)
         levels = {name: _level(place, name, cell) for name, cell in cells.items() if name in pins}
         if rows and time_s == rows[-1][0]:
             levels = rows.pop()[1] | levels
@@ -62,8 +62,8 @@ def load_rows(
 
 
 def _level(place: str, pin: str, cell: object) -> Level:
-    if cell is None or cell == "open":
+    if cell is None or (isinstance(cell, str) and cell == "open"):
         return None
-    if not isinstance(cell, int | float) or not math.isfinite(cell):
+    if not isinstance(cell, Real) or not math.isfinite(cell):
         raise InputError(f"{place}: {pin} must be a finite number of volts, or `open`, not {cell!r}")
     return float(cell)

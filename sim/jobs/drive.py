@@ -1,6 +1,6 @@
 """`drive`: pin voltages from a table, pin edges out."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from ..dut.pin_stimulus import Row, load_rows, play
 from ..dut.rtl import RtlDut
 from ..dut.testbench import running
 from ..engines import choose
+from ..logs.in_memory import Source
 from ..numeric import Floats
 from ..results import Result
 
@@ -26,16 +27,17 @@ _PYTHON_STEPS = 1 << 15  # About five seconds' work for that engine.
 
 def drive(
     chip: str,
-    table: PathLike | Sequence[Mapping[str, Any]],
+    table: Source,
     *,
     settings: Settings | None = None,
     options: Options | None = None,
 ) -> Result:
     """Holds each row's pin voltages until the next row's `time_s`. The last row's time ends the run.
 
-    ``table`` is a file, the name of a table that ships with the package, or rows such as
-    ``{"time_s": 0, "vsen": 1.5, "t1": "open"}``. A pin that a row leaves out keeps its level. If the table drives
-    an input of the chip's switching stage, that stage is stepped too, through the table's end, and its outputs appear.
+    ``table`` is a file, the name of a table that ships with the package, a dict of columns, a DataFrame, or rows such
+    as ``{"time_s": 0, "vsen": 1.5, "t1": "open"}``. A pin that such a row leaves out keeps its level. If the table
+    drives an input of the chip's switching stage, that stage is stepped too, through the table's end, and its outputs
+    appear.
     """
     return _drive(get_chip(chip), table, (), settings, options or Options())
 
@@ -48,7 +50,7 @@ def drive_among_all(chip: str, table: PathLike, *, settings: Settings, options: 
 
 def _drive(
     described: Chip,
-    table: PathLike | Sequence[Mapping[str, Any]],
+    table: Source,
     ignored: Collection[str],
     settings: Settings | None,
     options: Options,

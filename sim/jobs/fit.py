@@ -12,6 +12,8 @@ from ..battery import Battery
 from ..battery.ranges import Ranges, scaled
 from ..battery.scenario import Charge, Scenario, scenario_text
 from ..logs import load_charge
+from ..logs.in_memory import Source, file_of
+from ..logs.log import IN_MEMORY
 from ..numeric import Floats
 from .fitting.beyond import HEATING_FACTORS, part_capacities_mah, with_fall
 from .fitting.record import STEPS, Record, follow
@@ -53,7 +55,7 @@ class Fit:
 
 
 def fit(
-    log: PathLike,
+    log: Source,
     *,
     output: PathLike | None = None,
     chemistry: str = "nimh",
@@ -68,11 +70,12 @@ def fit(
     """Fits the model to a log, and writes a battery file for `simulate` if ``output`` is given.
 
     ``capacity`` (mAh) is for a charge that did not run from empty to its peak, and so cannot show it. ``current`` (A)
-    is for a log without that column. `load_charge` explains the other arguments.
+    is for a log without that column. `load_charge` explains ``log`` and the other arguments.
     """
-    refuse_overwriting([output], [log])
+    path = file_of(log)
+    refuse_overwriting([output], [path])
     measured = load_charge(log, cells=cells, columns=columns, channel=channel, segment=segment, period=period)
-    record = Record.of(measured, log, current)
+    record = Record.of(measured, path or IN_MEMORY, current)
     case, capacities_mah = fitted(record, {"chemistry": chemistry, "cells": measured.cells}, capacity)
     battery, charge = case.battery, case.charge
 
@@ -85,7 +88,8 @@ def fit(
         warnings.append("The model follows this log poorly: look at --plot before you rely on it.")
     if output is not None:
         assumed = " Its capacity is assumed." if capacities_mah else ""
-        description = f"Fitted to {Path(log).name}, within {rms_mv:.1f} mV rms a cell as far as the log goes.{assumed}"
+        name = Path(path).name if path else "a log"
+        description = f"Fitted to {name}, within {rms_mv:.1f} mV rms a cell as far as the log goes.{assumed}"
         with new_file(output) as draft:
             draft.write_text(scenario_text(replace(case, description=description)), encoding="utf-8")
     trace = {"time_s": record.time_s, "logged_V": record.volts * measured.cells, "model_V": model_v * measured.cells}

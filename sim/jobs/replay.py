@@ -6,7 +6,6 @@ import numpy as np
 
 from ...base.durations import spoken
 from ...base.errors import in_range
-from ...base.files import PathLike
 from ..battery import Battery
 from ..chips import get_chip
 from ..circuit.circuit import Application, Circuit
@@ -16,6 +15,7 @@ from ..dut.options import Options
 from ..dut.rtl import RtlDut
 from ..dut.testbench import running
 from ..logs import MeasuredCharge, load_charge
+from ..logs.in_memory import Source
 from ..numeric import Floats
 from ..results import Result, Stop
 from .replay_warnings import BY_A_SLOPE, BY_THE_PEAK, add_warnings, beside_the_recorded_stop
@@ -26,7 +26,7 @@ _SLOPE_OVER_S = 30
 
 def replay(
     chip: str,
-    log: PathLike | MeasuredCharge,
+    log: Source | MeasuredCharge,
     *,
     cells: int | None = None,
     chemistry: str = "nimh",
@@ -43,7 +43,7 @@ def replay(
     """When and why the chip would have ended the charge in ``log``. Times count from the log's first row.
 
     ``divider`` is pin volts over pack volts. ``rate``, in C, guides the settings that are left out; by default it is
-    the charge's `guessed_rate_c`. `load_charge` explains the other arguments.
+    the charge's `guessed_rate_c`. `load_charge` explains ``log`` and the other arguments.
     """
     described, options = get_chip(chip), options or Options()
     chemistry = Battery.of({"chemistry": chemistry}).chemistry

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...base.durations import spoken
 from ...base.errors import InputError, in_range, whole
-from ...base.files import PathLike
 from ..battery.parameters import MOST_CELLS
 from ..numeric import Floats
 from ..results import Stop
@@ -15,6 +14,7 @@ from .course import top_of
 from .disturbances import Disturbance, find_steps
 from .endings import ends_cleanly, goes_on, is_a_chips_own, recorded_stop, with_logged_end
 from .filters import running_mean, running_median
+from .in_memory import Source
 from .log import Log, read_log
 from .pauses import between_pauses, resistance_ohm, without_pauses
 from .segments import LONGEST_GAP_S, count_cells, find_charges
@@ -71,7 +71,7 @@ class MeasuredCharge:
 
 
 def load_charge(
-    path: PathLike,
+    path: Source,
     *,
     cells: int | None = None,
     columns: str | None = None,
@@ -81,6 +81,9 @@ def load_charge(
     smooth: float | None = None,
 ) -> MeasuredCharge:
     """Reads a log and picks out its longest charge, or charge number ``segment`` from 1.
+
+    The log is a file, or is in memory: a dict of columns, a list of rows, a tuple of arrays, an array or a DataFrame.
+    Columns with no names are the time, the voltage, and then perhaps the current and the temperature.
 
     ``columns`` is as for `--columns`, and ``channel`` is a slot, a series or a sheet.
 

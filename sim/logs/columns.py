@@ -123,7 +123,7 @@ def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], not
             i: s for i, s in scores.items() if table.titles[i] != "T" or _looks_like(kind, table.columns[i], None)
         }
         named = [i for i, score in scores.items() if score >= NAMED] or list(scores)
-        named = named or [i for i, cells in enumerate(table.columns) if i not in taken and is_clock(cells)][:1]
+        named = named or [i for i, cells in enumerate(table.columns) if i not in taken and _holds_times(cells)][:1]
         return max(named, key=lambda i: (_runs_on(table.columns[i]), scores.get(i)), default=None)
     if kind == "channel":
         scores = {
@@ -179,6 +179,10 @@ def _distinct(table: Table, indices: Iterable[int]) -> list[int]:
     return kept
 
 
+def _holds_times(cells: list[str]) -> bool:
+    return is_clock(cells) or unit_of_cells(cells) in UNITS["time"]
+
+
 def _counts_up(cells: list[str]) -> bool:
     values = numbers(cells)
     return len(values) >= 10 and values[0] == 0 and values[-1] > 0 and bool((np.diff(values) >= 0).all())
@@ -216,6 +220,9 @@ def _by_values(table: Table, kind: str, cells: int | None, taken: set[int], note
     by_unit = [
         i for i, column in enumerate(table.columns) if i not in taken and unit_of_cells(column) in UNITS.get(kind, ())
     ]
+    if table.in_memory and not by_unit and (index := _by_place(table, kind, taken)) is not None:
+        notes.append(f"The columns have no names: took column {index + 1} for the {kind}, by its place.")
+        return index
     if len(by_unit) == 1 or kind not in ("time", "voltage", "current"):
         return by_unit[0] if len(by_unit) == 1 else None
     fits = [i for i, column in enumerate(table.columns) if i not in taken and _looks_like(kind, column, cells)]
@@ -229,6 +236,23 @@ def _by_values(table: Table, kind: str, cells: int | None, taken: set[int], note
             f"Several columns may be the current, so none is used; name one, as with --columns current={fits[0] + 1}."
         )
     return fits[0] if len(fits) == 1 else None
+
+
+def _by_place(table: Table, kind: str, taken: set[int]) -> int | None:
+    """Arrays come as time, voltage, current and temperature. The next one is taken if its values allow it."""
+    index = max(taken, default=-1) + 1
+    if kind not in UNITS or taken != set(range(index)) or index == len(table.columns):
+        return None
+    cells = table.columns[index]
+    values = numbers(cells)
+    values = values[np.isfinite(values)]
+    if len(values) < 2:
+        return None
+    if kind in ("time", "voltage"):  # A time never falls far, and at least doubles unless it is Unix time.
+        counts = np.mean(np.diff(values) >= 0) > 0.9 and (values[-1] >= 2 * values[0] or values[0] > 1e5)
+        return index if counts == (kind == "time") else None
+    warm = 5 < np.median(values[:30]) < 55 and values.max() < 130  # Few chargers give so many amps, or so few mA.
+    return index if warm == (kind == "temperature") else None
 
 
 def _looks_like(kind: str, column: list[str], cells: int | None) -> bool:

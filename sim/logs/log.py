@@ -1,4 +1,4 @@
-"""A log file as arrays in seconds, volts, amps and °C."""
+"""A log as arrays in seconds, volts, amps and °C."""
 
 import re
 from collections.abc import Iterator
@@ -7,16 +7,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.files import PathLike
 from ..numeric import Floats
 from .channels import channel_rows, companion
 from .clocks import in_order, mended
 from .columns import Column, find_columns, own_time
 from .forms import read_table
+from .in_memory import Source, file_of, table_of
 from .readings import Reader
 from .table import Table
 from .vocabulary import OF_A_CELL, UNITS, direction_of, is_after_a_charge, likeness, names_a_temperature, qualifiers
 
+IN_MEMORY = "the log"
 UNKNOWN_REASON = "unknown"
 
 
@@ -47,14 +48,19 @@ class Log:
 
 
 def read_log(
-    path: PathLike, *, columns: str | None, channel: str | None, period: float | None, cells: int | None
+    source: Source, *, columns: str | None, channel: str | None, period: float | None, cells: int | None
 ) -> Log:
     notes: list[str] = []
     warnings: list[str] = []
-    as_written = re.search(r"\bvoltage\s*=\s*\d", columns or "", re.IGNORECASE) is not None
-    table = read_table(path, notes, sheet=channel, period=period, as_written=as_written)
+    if not isinstance(columns, str | None):
+        raise InputError(f"columns must be a string such as 'time=1:s,voltage=2:mV', not {columns!r}")
+    if (path := file_of(source)) is None:
+        table = table_of(source, IN_MEMORY, has_period=period is not None)
+    else:
+        as_written = re.search(r"\bvoltage\s*=\s*\d", columns or "", re.IGNORECASE) is not None
+        table = read_table(path, notes, sheet=channel, period=period, as_written=as_written)
     if not table.lines:
-        raise InputError(f"{path} has no complete rows")
+        raise InputError(f"{table.name} has no complete rows")
     if channel and table.sheet and channel.casefold() == table.sheet.casefold():
         channel = None
     found = find_columns(table, columns, channel, cells, period is not None, notes)
@@ -90,10 +96,12 @@ def read_log(
     dropped = sorted(table.garbled + [table.lines[row] for row in np.flatnonzero(ours & ~readable)])
     rows = np.flatnonzero(ours & readable)
     if len(rows) < 2 or len(dropped) > max(5, len(rows) / 4):
-        cause = f"{len(dropped)} rows cannot be read, from line {dropped[0]}" if dropped else "it has under two rows"
-        raise InputError(f"{path}: {cause}. Check its delimiter and --columns")
+        cause = (
+            f"{len(dropped)} rows cannot be read, from {table.line(dropped[0])}" if dropped else "it has under two rows"
+        )
+        raise InputError(f"{table.name}: {cause}. Check {'' if table.in_memory else 'its delimiter and '}--columns")
     if dropped:
-        warnings.append(f"Dropped {len(dropped)} unreadable or torn row(s), the first at line {dropped[0]}.")
+        warnings.append(f"Dropped {len(dropped)} unreadable or torn row(s), the first at {table.line(dropped[0])}.")
     return _filled(_in_order(log.rows(rows), table, rows, float(log.time_s[np.flatnonzero(readable)[0]])))
 
 

@@ -3,10 +3,10 @@
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.files import PathLike
 from ..numeric import Floats
 from .clocks import in_order
 from .forms import read_table
+from .in_memory import Source, file_of, table_of
 from .table import Table
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
 from .vocabulary import NAMED, UNITS, is_plainly_a_time, likeness, spice_name, unit_in, words
@@ -14,9 +14,10 @@ from .vocabulary import NAMED, UNITS, is_plainly_a_time, likeness, spice_name, u
 _NOT_PINS = ("note", "notes", "comment", "comments", "remark", "remarks", "index", "sample")
 
 
-def read_pin_table(path: PathLike) -> tuple[list[str], list[dict[str, float | str]], list[str]]:
-    """Each row's place in the file, each row as `time_s` and volts by pin, and any warnings."""
-    table, warnings = read_table(path, []), list[str]()
+def read_pin_table(source: Source) -> tuple[list[str], list[dict[str, float | str]], list[str]]:
+    """Each row's place in the table, each row as `time_s` and volts by pin, and any warnings."""
+    path, warnings = file_of(source), list[str]()
+    table = table_of(source, "the table", none="open") if path is None else read_table(path, [])
     times = _time_columns(table)
     if table.garbled:
         raise InputError(f"{table.name}, line {table.garbled[0]}: this is not a row of {len(table.titles)} values")

@@ -45,6 +45,7 @@ class Table:
     thousands: in a file whose commas part the cells, a point is the decimal mark. ``breaks`` are rows that begin a
     recording of their own, and ``sheet`` is a workbook's. If it ``is_decoded``, its columns are not the file's.
     ``preamble`` has the cells of the lines above the rows, and ``step_s`` is the time between rows if they give it.
+    A table that was ``in_memory`` has no lines, so ``lines`` counts its rows from 1.
     """
 
     name: str
@@ -59,9 +60,13 @@ class Table:
     is_decoded: bool = False
     preamble: list[list[str]] = field(default_factory=list)
     step_s: float | None = None
+    in_memory: bool = False
 
     def place(self, row: SupportsIndex) -> str:
-        return f"{self.name}, line {self.lines[row]}"
+        return f"{self.name}, {self.line(self.lines[row])}"
+
+    def line(self, number: int) -> str:
+        return f"{'row' if self.in_memory else 'line'} {number}"
 
     def label(self, column: int) -> str:
         if self.is_decoded:

@@ -56,7 +56,7 @@ _UNIT_LIKE = re.compile(
     r"|(centi|deci|kilo|pico|femto)[a-z]+"
 )
 _NO_UNIT = "utc gmt local lokal abs absolute rel relative total elapsed stamp test run step pc host log unix epoch iso"
-_NO_UNIT += " x value axis source"  # An instrument's titles.
+_NO_UNIT += " x value axis source index"  # An instrument's titles.
 NAMED = 16
 """The least `likeness` of a title that names a quantity, and does not only give its unit."""
 OF_A_CELL = 40
