@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Real
 from pathlib import Path
+from typing import TypeGuard
 
 from ...base.durations import spoken
 from ...base.errors import InputError, in_range, unknown
@@ -31,9 +32,7 @@ def play(dut: RtlDut, rows: Sequence[Row], options: Options | None = None, *, en
 
 def load_rows(chip: Chip, table: Source, ignored: Collection[str] = ()) -> tuple[list[Row], list[str]]:
     """The checked rows of a table, and any warnings about it."""
-    if (
-        isinstance(table, Sequence) and table != "" and all(isinstance(row, Mapping) for row in table)
-    ):  # These may leave pins out.
+    if _is_rows(table):  # These may leave pins out.
         places, given, warnings = [f"row {number}" for number in range(1, len(table) + 1)], table, []
     else:
         if (path := file_of(table)) and Path(path).name == str(path) and not Path(path).exists():
@@ -59,6 +58,10 @@ def load_rows(chip: Chip, table: Source, ignored: Collection[str] = ()) -> tuple
     if not rows or rows[-1][0] == 0:
         raise InputError("the table takes no time: add a last row whose time_s ends the run")
     return rows, warnings
+
+
+def _is_rows(table: object) -> TypeGuard[Sequence[Mapping[str, object]]]:
+    return isinstance(table, Sequence) and not isinstance(table, str) and all(isinstance(row, Mapping) for row in table)
 
 
 def _level(place: str, pin: str, cell: object) -> Level:

@@ -63,6 +63,8 @@ def beside_the_recorded_stop(result: Result, log: MeasuredCharge) -> Iterator[st
         return
     reason = briefly(own.reason) if own.reason in REASONS else repr(own.reason)
     why = "with no reason given" if own.reason == UNKNOWN_REASON else f"with the reason {reason}"
+    blind = own.reason in ("dt_dt", "over_temperature", "under_temperature") and log.temperature_c is None
+    why += ", but has no temperature" if blind else ""
     twin = "had not stopped by then"
     if stop := result.stop:
         apart_s = round(stop.time_s - own.time_s)

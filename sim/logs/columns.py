@@ -180,7 +180,7 @@ def _distinct(table: Table, indices: Iterable[int]) -> list[int]:
 
 
 def _holds_times(cells: list[str]) -> bool:
-    return is_clock(cells) or unit_of_cells(cells) in UNITS["time"]
+    return is_value(cells[len(cells) // 2]) and (is_clock(cells) or unit_of_cells(cells) in UNITS["time"])
 
 
 def _counts_up(cells: list[str]) -> bool:

@@ -45,9 +45,9 @@ def find_steps(log: Log, steady: Log, smooth_s: float) -> list[Disturbance]:
 
 def _steps(time_s: Floats, values: Floats, least: float) -> list[tuple[int, int]]:
     """The rows on either side of each run of moves that are so large. One move may take a few seconds."""
-    rows = min(len(values) // 4, max(1, round(5 / max(1e-3, float(np.median(np.diff(time_s)))))))
-    if not rows:
+    if len(values) < 4:
         return []
+    rows = min(len(values) // 4, max(1, round(5 / max(1e-3, float(np.median(np.diff(time_s)))))))
     large = np.abs(values[rows:] - values[:-rows]) > least
     starts = np.flatnonzero(large & ~np.r_[False, large[:-1]])
     ends = np.flatnonzero(large & ~np.r_[large[1:], False]) + rows

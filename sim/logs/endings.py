@@ -43,7 +43,7 @@ def ends_cleanly(time_s: Floats, values: Floats, span_s: float) -> bool:
     steps_s = np.diff(time_s[-rows:])
     moves = np.diff(values[-rows:]) / np.maximum(1, steps_s / max(1e-9, float(np.median(steps_s))))
     turns = np.count_nonzero(np.diff(np.sign(moves[moves != 0])))
-    return turns <= 1 and bool(np.abs(moves).max() < max(5 * np.abs(moves).mean(), 3e-4 * values[-1]))
+    return bool(turns <= 1 and np.abs(moves).max() < max(5 * np.abs(moves).mean(), 3e-4 * values[-1]))
 
 
 def with_logged_end(grid: Floats, smoothed: Floats, time_s: Floats, logged: Floats, span_s: float) -> Floats:

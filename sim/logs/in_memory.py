@@ -109,7 +109,7 @@ def _counts_rows(index: object) -> bool:
     return values.dtype.kind in "iu" and bool(np.median(np.diff(values, prepend=-1)) == 1) if len(values) else True
 
 
-def _of_lists(lists: Sequence[Any], name: str) -> Columns:
+def _of_lists(lists: Sequence[Any] | np.ndarray, name: str) -> Columns:
     """They are the columns if there are fewer of them than values in each. The first row may hold the titles."""
     first = lists[0]
     headed = all(isinstance(cell, str) and not is_value(cell) for cell in first)

@@ -88,6 +88,8 @@ def read_log(
         directions = {state: direction_of(state) for state in set(states)}
         log.stated = np.array([directions[state] for state in states]) if any(directions.values()) else None
     log.reasons = _reasons(table, found)
+    if "reason" in found and log.stated is None and log.reasons is not None and 0 < (log.reasons == "").mean() < 1:
+        log.stated = (log.reasons == "").astype(int)
     log.part = np.cumsum(np.isin(np.arange(len(table.lines)), table.breaks))
 
     readable = np.isfinite(log.time_s) & np.isfinite(log.voltage_v)
@@ -144,6 +146,8 @@ def _read_series(log: Log, table: Table, found: dict[str, Column], voltage: str)
     for kind, attribute in (("voltage", "voltage_v"), ("current", "current_a"), ("temperature", "temperature_c")):
         name = voltage if kind == "voltage" else companion(list(dict.fromkeys(names)), voltage, kind)
         if name is None:
+            if unused := next((each for each in dict.fromkeys(names) if likeness(each, kind)), None):
+                log.notes.append(f"Did not take {unused!r} for the {kind}: its name does not tie it to {voltage!r}.")
             continue
         rows = np.flatnonzero([each == name for each in names])
         titles, columns = [name] * len(table.columns), [[values[row] for row in rows]] * len(table.columns)

@@ -8,13 +8,16 @@ from .table import MOST_COLUMNS, Table, sample_of
 from .values import STAMP
 from .vocabulary import likeness
 
-_LEADING_CLOCK = re.compile(rf"\s*({STAMP})(?![\d:])")
+_LEADING_CLOCK = re.compile(rf"[\s\d<>-]{{0,12}}?(?<![\d-])({STAMP}|(?<!\S)1\d{{9}}(?:\d{{3}}|\.\d+)?)(?![\d:])")
 _ESP_IDF = re.compile(r"[EWIDV] \((\d+)\) \w+:")
 _LABEL = r"[^\W\d_][\w.]*(?: [^\W\d_]\w+){0,2}(?: \d\b(?!:\d\d\b(?![.,]\d)))?(?: ?[\[(][^\])]{1,12}[\])])?"
 _NUMBER = r"[-+]?(?:\d+(?:\.\d+|,\d+(?![\w.]*\s?[:=]))?(?:e[-+]?\d+)?|nan)"
 _STATE = r"[^\W\d_]+(?!\w|\s?[:=])"
 _UNIT = r"(°?[a-z\u00b5%]{1,4})\b(?![\w.]*\s?[:=\[(])"  # Not the next label.
-_PAIR = re.compile(rf'(?<![\w.])"?({_LABEL})"?\s?[:=]\s*"?({STAMP}|{_NUMBER}|{_STATE})(?: ?{_UNIT})?', re.IGNORECASE)
+_PAIR = re.compile(
+    rf'(?<![\w.])"?({_LABEL})"?\s?[:=]\s*"?((?=\d+[-./:]\w+[-./:]){STAMP}|{_NUMBER}|{_STATE})(?: ?{_UNIT})?',
+    re.IGNORECASE,
+)
 _WORD = re.compile(r"[^\W\d_][\w-]+")
 _REPORTS = (  # Each gives a name, its value and perhaps its unit, and is found among any other lines.
     re.compile(rf"'([^']{{1,80}})'(?:: Sending state| >>) ({_NUMBER})(?: (?!with)(\S{{1,4}})(?!\S))?"),  # ESPHome
@@ -75,7 +78,7 @@ def parse_labelled(name: str, lines: list[str]) -> Table | None:
 
 
 def _cells(line: str) -> dict[str, str]:
-    """A clock at the start, and a word by itself, need no label."""
+    """A clock or Unix time at the start, and a word by itself, need no label."""
     cells = {}
     if clock := _LEADING_CLOCK.match(line):
         cells["time"], line = clock[1], line[clock.end() :]

@@ -10,12 +10,15 @@ _COLOUR = re.compile(r"(?:\x1b|\\033)\[[\d;]*m")
 _TAGS = (
     r"\[[A-Z]{1,2}\](?:\[[^\]]*\])+(?: \w+\(\))?:?",  # ESPHome, and Arduino on an ESP32
     r"<[a-z]{3}> [\w.]+:",  # Zephyr
+    r"\[RX\](?: -)?",  # Docklight
     r"[\w.-]+ [\w./-]+\[\d{2,}\]:",  # syslog
     r"(?:- )?(?:[\w.]+ - )?\[?(?:DEBUG|INFO|WARNING)\b\]?(?: -|:)?(?: \([\w-]+\))?(?: \[[\w.]+\])?",  # Python
 )
 _TAG = re.compile(rf"(?:{'|'.join(_TAGS)})\s*")
+# A date that is not known is left out, and a plain number in brackets is the time since a start.
 _MARKED = re.compile(
     rf"\s*(?:[\[<(]({STAMP})(?:,\d{{3}})?[\]>)]:?"
+    r"|\[[^\]]{0,30}?(?<!\d)(\d\d?:\d\d:\d\d(?:[.,]\d+)?|(?<=\[)\d+:\d\d\.\d+)[^\]]{0,12}\]:?"
     r"|\[ *(\d+(?:\.\d+)?)(?: [\d.]+)?\]"
     rf"|({STAMP})(?: ?(?:-+>|>+|\u2192|RX:?)|:(?= )| (?={_TAG.pattern})))\s*"
 )

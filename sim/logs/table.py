@@ -19,8 +19,8 @@ _LONGEST_LINE = 2000
 _MOST_LINES_A_CELL = 20
 _OPENS_A_CELL = re.compile(r'(?:^|[,;\t|]) *"(?:[^"]|"")*$')
 _CLOSES_A_CELL = re.compile(r'(?:[^"]|"")*" *(?:[,;\t|]|$)')
-# A rule of dashes counts as a comment. `#VALUE!` does not: it is a spreadsheet's broken cell.
-_COMMENT = re.compile(r"\s*(//|%|#(?![A-Z/0]+[!?]|N/?A|NV|#*[,;\t])|[-=]{4}[-=+|\s]*$)")
+# A rule of dashes and a Markdown fence count as comments. `#VALUE!` does not: it is a spreadsheet's broken cell.
+_COMMENT = re.compile(r"\s*(//|%|```|#(?![A-Z/0]+[!?]|N/?A|NV|#*[,;\t])|[-=]{4}[-=+|\s]*$)")
 _VALUE = re.compile(
     r"""[-+\u2212]?(\d+([.,'\u2019\u00a0\u202f]\d+)*[.]?|[.,]\d+)(e[-+]?\d+)?  # a number,
       (\s?([mun\u00b5]?[VAs]|°?[CF]|min|h))?  # perhaps with its unit
@@ -208,7 +208,7 @@ def _header(name: str, lines: list[str], delimiter: str, width: int, values: int
         return [], first_row if first_row < len(rows) else 0
 
     last = fitting[-1]
-    if len(fitting) == 1 and last + 1 < first_row and all(is_unit(cell) for cell in rows[last + 1] if cell):
+    if len(fitting) == 1 and last + 1 < first_row and all(is_unit(cell) for cell in rows[last + 1] if cell.strip("-")):
         fitting.append(last := last + 1)  # Not every column has a unit.
     worded = [cell for cell in rows[last] if any(map(str.isalpha, cell))]
     if len(fitting) > 1 and sum(map(is_unit, worded)) * 2 >= len(worded):  # A row of units under the titles.

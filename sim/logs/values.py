@@ -19,6 +19,8 @@ _CLOCK = re.compile(r"(?:(\d+)(?: ?d(?:ays?)?,?)? )?(?:(\d+):)?(\d+):(\d+(?:[.,:
 _WEEKDAY = r"(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,?\s"
 _MONTH_AND_DAY = r"(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*\s+\d\d?\b"
 _DATE = re.compile(rf"(?:{_WEEKDAY})?(?:\d+[-./\s](?:\d+|[A-Za-z]{{3}})[-./\s]\d+|{_MONTH_AND_DAY}(?:,?\s\d{{4}})?)")
+# A time zone is left out, and the year may follow the time.
+_DATED = re.compile(rf"({_DATE.pattern})[T,_ ]*(\d+:[\d:.,]+(?: ?[APap][Mm])?)(?:(?: [A-Z]+)?( \d{{4}})$)?")
 _TIME_OF_DAY = r"\d+:\d\d:\d\d(?:[.,:]\d+)?(?:\s?[AP]M)?(?:Z|\s?UTC|\s?GMT|[-+]\d\d:?\d\d)?"
 STAMP = (
     rf"(?:{_WEEKDAY}{_MONTH_AND_DAY}\s{_TIME_OF_DAY}(?:\s[A-Z]{{3,4}})?\s\d{{4}}"
@@ -126,16 +128,6 @@ def clock_seconds(cells: list[str], label: str, unit_s: float | None, cure: str 
     return seconds
 
 
-def _date_and_time(cell: str) -> tuple[str, str]:
-    """A time zone is left out, and a year may follow the time."""
-    date = _DATE.match(cell)
-    time = _CLOCK.match(cell[date.end() :].lstrip("T,_ ")) if date else None
-    if not (date and time):
-        return "", ""
-    year = re.search(r" \d{4}$", cell)
-    return date[0] + (year[0] if year else ""), time[0].strip()
-
-
 def _dates(cells: list[str], label: str) -> Floats:
     def stamp(moment: datetime) -> float:
         return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
@@ -148,8 +140,11 @@ def _dates(cells: list[str], label: str) -> Floats:
     # which the log is shortest is the true one: the other would put a month between two rows.
     from dateutil import parser
 
-    dates, times = zip(*map(_date_and_time, cells), strict=True)
-    of_day = clock_seconds(list(times), label, 3600.0) % _DAY_S
+    dates, times = [], []
+    for found in map(_DATED.match, cells):
+        dates.append(found[1] + (found[3] or "") if found else "")
+        times.append(found[2] if found else "")
+    of_day = clock_seconds(times, label, 3600.0) % _DAY_S
     parse = partial(parser.parse, default=datetime(2000, 1, 1))  # A date with no year may be 29 February.
     readings = []
     for dayfirst in (True, False):

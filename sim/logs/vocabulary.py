@@ -125,6 +125,8 @@ def likeness(title: str, kind: str) -> int:
     found = set(words(title))
     if found & {*_OF_SOMETHING_ELSE.split(), *_NOT_READINGS.split()}:
         return 0
+    if kind == "voltage" and "shunt" in found:
+        return 0
     of_a_cell = kind == "temperature" and _OF_A_CELL.search(" ".join(words(title))) is not None
     if kind == "temperature" and not of_a_cell and _OF_THE_CHARGER.search(" ".join(words(title))):
         return 0

@@ -202,11 +202,11 @@ SHARP_V = 6.18 - 0.007 * np.abs(SHARP_S - 720) / 8  # Two counts of the MC33340 
 
 
 @pytest.mark.parametrize("degrees", [None, ["", "", *[24.5] * 113]], ids=["four columns", "five"])
-def test_a_monitors_sharp_top_is_kept_and_its_stop_is_set_beside_the_twins(cli, degrees):
-    result = replay("mc33340", log := monitor_log(SHARP_S, SHARP_V, 96, degrees=degrees))
+def test_a_monitors_sharp_top_is_kept_and_its_stop_is_set_beside_the_twins(degrees):
+    result = replay("mc33340", monitor_log(SHARP_S, SHARP_V, 96, degrees=degrees))
     assert (result.stop.reason, result.stop.time_s) == ("neg_dv", pytest.approx(736, abs=8))
     assert result.log["recorded_stop"] == {"reason": "neg_dv", "time_s": 768}
-    told = " ".join(cli("replay", "mc33340", log).stdout.split())
+    told = result.notes[0]
     assert "records its own stop at 12.8 min, with the reason -dV. The MC33340 twin stops" in told
     assert "s earlier, for the same reason" in told
 
@@ -221,6 +221,7 @@ def test_a_recorded_stop_is_told_where_the_twin_has_none(after):
     result = replay("mc33340", monitor_log(TIME, np.where(TIME < 3000, VOLTS, 5.5), 500, after))
     assert result.outcome == "input_ended" and result.log["recorded_stop"] == {"reason": after[1], "time_s": 3000}
     assert "at 50 min" in result.notes[0] and "had not stopped by then" in result.notes[0]
+    assert ("has no temperature" in result.notes[0]) == (after[1] != "timer")
 
 
 def test_a_twin_that_needs_one_more_sample_gets_the_last_slope_and_says_so():
@@ -238,6 +239,12 @@ def test_each_charge_of_a_monitors_log_has_its_own_stop_and_a_brief_fault_is_non
     assert first.log["recorded_stop"] == {"reason": "neg_dv", "time_s": 3900}
     assert first.stop.time_s == pytest.approx(3800, abs=60)
     assert second.log["recorded_stop"] == {"reason": "dt_dt", "time_s": 7500}
+
+
+def test_a_reason_needs_no_state_beside_it():
+    volts, reasons = np.where(TIME < 3000, VOLTS, VOLTS - 0.05), [""] * 500 + ["Delta peak"] * 200
+    result = replay("mc33340", written([*HEADER[:2], "End reason"], TIME, volts, reasons))
+    assert result.stop is None and result.log["recorded_stop"] == {"reason": "delta peak", "time_s": 3000}
 
 
 def test_a_state_that_ends_the_charge_is_a_recorded_stop_with_no_reason():

@@ -99,6 +99,7 @@ def test_a_pack_probe_that_is_not_fitted_gives_way_and_the_answer_says_why():
 def test_another_devices_readings_are_not_the_batterys():
     others = series(("pack_voltage", 1, 1), ("kitchen_temperature", 3, 1), ("washer_current", 2, 5))
     beside = text(["time_s", "CH1 voltage", "CH1 current", "CH1 temp", "CH2 voltage"], [[*r, r[1]] for r in rows()])
+    assert any("Did not take 'kitchen_temperature'" in note for note in load(others).notes)
     for charge in (load(others), load(beside, channel=2)):
         assert charge.current_a is None and charge.temperature_c is None
 

@@ -115,6 +115,8 @@ PIN_TABLES = {
     **{f"LabVIEW, {x}": labview(NAMES[1:], ["Volts"] * 2, PINS, 0.5, x) for x in ("One", "No", "Multi")},
     "a stamp that is early": text(NAMES, [PINS[0], ["0.502", "2.5", "6"], *PINS[1:]]),
     "units under the titles": text(NAMES, [["s", "V", "V"], *PINS]),
+    "a unit for the time alone": text(NAMES, [["s", "-", "-"], *PINS]),
+    "a Markdown fence": f"```csv\n{text(NAMES, PINS)}```\n",
     "other units under them": "Time,vsen,vcc,note\n(ms),(mV),(V),\n0,1500,6,a\n500,2500,6,b\n1000,1500,6,c\n",
     "a note of three lines": 'time_s,vsen,note,vcc\n0,1.5,"a ""b""\n\n1, 2",6\n0.5,2.5,"c\nd",6\n1,1.5,,6\n',
     "titles of two lines": text(['"Time\n(s)"', '"vsen\n(V)"', "vcc"], PINS),

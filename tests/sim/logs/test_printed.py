@@ -13,6 +13,8 @@ PREFIXES = {
     "minicom": "[{at:%Y-%m-%d %H:%M:%S}] ",
     "ISO, with a zone": "[{at:%Y-%m-%dT%H:%M:%S.120+01:00}] ",
     "round brackets": "({at:%H:%M:%S:250}) ",
+    "a date in another language": "[Fr Mrz {at:%d %H:%M:%S.007 %Y}] ",
+    "Docklight": "{at:%d.%m.%Y %H:%M:%S.123} [RX] - ",
     "CoolTerm": "{at:%Y-%m-%d %H:%M:%S}\t",
     "ts": "{at:%b %d %H:%M:%S} ",
     "syslog": "{at:%b} {at.day:2} {at:%H:%M:%S} chargerpi logger[812]: ",
@@ -49,6 +51,13 @@ def test_a_table_behind_any_stamp(prefix):
     assert_is_the_charge(load(f"{header}\n" + printed(PREFIXES[prefix] + "{v},{i},{c}"), smooth=0))
 
 
+@pytest.mark.parametrize(
+    "prefix", ["<14>{at:%b %d %H:%M:%S} pi nimh[8]: ", "{at:%m-%d %H:%M:%S.120} ", "170000{t:04}.5 "]
+)
+def test_a_time_before_the_labels_needs_none(prefix):
+    assert_is_the_charge(load(printed(prefix + "V={v} I={i} T={c}"), smooth=0))
+
+
 @pytest.mark.parametrize("time", ["%a %b %d %H:%M:%S %Y", '"%b %d, %Y %I:%M:%S %p"', '"%a, %d %b %Y %H:%M:%S GMT"'])
 def test_a_column_of_dates_in_words(time):
     assert_is_the_charge(load("time,volts,amps,temp\n" + printed(f"{{at:{time}}},{{v}},{{i}},{{c}}"), smooth=0))
@@ -72,7 +81,12 @@ REPORTS = {
 
 @pytest.mark.parametrize("form", REPORTS)
 def test_one_named_value_a_line(form):
-    sensors = [*SENSORS, ("WiFi Signal", "-61", "dBm"), ("Room Temperature", "19.5", "°C")]
+    sensors = [
+        *SENSORS,
+        ("Shunt Voltage", "0.15", "V"),
+        ("WiFi Signal", "-61", "dBm"),
+        ("Room Temperature", "19.5", "°C"),
+    ]
     lines = (REPORTS[form].format(name=n, id=n.lower().replace(" ", "_"), value=v, unit=u) for n, v, u in sensors)
     assert_is_the_charge(load(printed(*lines), smooth=0))
 
