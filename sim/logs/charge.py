@@ -10,6 +10,7 @@ from ...base.errors import InputError, in_range, whole
 from ..battery.parameters import MOST_CELLS
 from ..numeric import Floats
 from ..results import Stop
+from .chemistry import count_cells
 from .course import top_of
 from .disturbances import Disturbance, find_steps
 from .endings import ends_cleanly, goes_on, is_a_chips_own, recorded_stop, with_logged_end
@@ -17,7 +18,7 @@ from .filters import running_mean, running_median
 from .in_memory import Source
 from .log import Log, read_log
 from .pauses import between_pauses, resistance_ohm, without_pauses
-from .segments import LONGEST_GAP_S, count_cells, find_charges
+from .segments import LONGEST_GAP_S, find_charges
 
 SMOOTH_S = 120.0
 _LONGEST_CHARGE_S = 31 * 86400

@@ -1,12 +1,12 @@
 """Which column is which: from `--columns`, from the header, or from values that leave no doubt."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...base.durations import spoken
 from ...base.errors import InputError, unknown
+from .guesses import by_values, distinct, looks_like
 from .table import Table, is_value
 from .values import clock_seconds, is_clock, numbers, unit_of_cells
 from .vocabulary import NAMED, NO_PROBE, UNITS, is_the_batterys, likeness, qualifiers, words
@@ -37,7 +37,7 @@ def find_columns(
         if table.titles:
             index = _by_title(table, kind, channel, taken, notes)
         else:
-            index = None if spec and kind == "current" else _by_values(table, kind, cells, taken, notes)
+            index = None if spec and kind == "current" else by_values(table, kind, cells, taken, notes)
         if index is not None:
             chosen[kind] = Column(index)
             taken.add(index)
@@ -49,7 +49,7 @@ def find_columns(
         elif kind in ("time", "voltage"):
             seen = f"its titles are {', '.join(map(repr, table.titles[:12]))}" if table.titles else "it has no header"
             free = (i for i in range(len(table.columns)) if i not in taken)
-            place = next((i + 1 for i in free if _looks_like(kind, table.columns[i], cells)), "N")
+            place = next((i + 1 for i in free if looks_like(kind, table.columns[i], cells)), "N")
             cure = f"Name it by its position, as in --columns {kind}={place}"
             cure += ", or give --period S if rows have no time" if kind == "time" else ""
             raise InputError(f"{table.name}: cannot tell which column is the {kind}; {seen}. {cure}")
@@ -117,11 +117,9 @@ def _parse(table: Table, spec: str) -> dict[str, Column | None]:
 
 def _by_title(table: Table, kind: str, channel: str | None, taken: set[int], notes: list[str]) -> int | None:
     scores = {i: score for i, title in enumerate(table.titles) if i not in taken and (score := likeness(title, kind))}
-    scores = {i: scores[i] for i in _distinct(table, scores) if kind != "time" or any(table.columns[i])}
+    scores = {i: scores[i] for i in distinct(table, scores) if kind != "time" or any(table.columns[i])}
     if kind == "time":  # Two clocks tell the same time, but that of a step starts again with each.
-        scores = {
-            i: s for i, s in scores.items() if table.titles[i] != "T" or _looks_like(kind, table.columns[i], None)
-        }
+        scores = {i: s for i, s in scores.items() if table.titles[i] != "T" or looks_like(kind, table.columns[i], None)}
         named = [i for i, score in scores.items() if score >= NAMED] or list(scores)
         named = named or [i for i, cells in enumerate(table.columns) if i not in taken and _holds_times(cells)][:1]
         return max(named, key=lambda i: (_runs_on(table.columns[i]), scores.get(i)), default=None)
@@ -169,23 +167,8 @@ def _without_idle(table: Table, kind: str, best: list[int], named: list[int], no
     return live
 
 
-def _distinct(table: Table, indices: Iterable[int]) -> list[int]:
-    """Without the columns that repeat an earlier one, title and all."""
-    kept: list[int] = []
-    for index in indices:
-        alike = (i for i in kept if not table.titles or table.titles[i] == table.titles[index])
-        if not any(table.columns[i] == table.columns[index] for i in alike):
-            kept.append(index)
-    return kept
-
-
 def _holds_times(cells: list[str]) -> bool:
     return is_value(cells[len(cells) // 2]) and (is_clock(cells) or unit_of_cells(cells) in UNITS["time"])
-
-
-def _counts_up(cells: list[str]) -> bool:
-    values = numbers(cells)
-    return len(values) >= 10 and values[0] == 0 and values[-1] > 0 and bool((np.diff(values) >= 0).all())
 
 
 def own_time(table: Table, time: Column, reading: Column) -> Column:
@@ -214,65 +197,3 @@ def _runs_on(cells: list[str]) -> bool:
     return not (
         (np.diff(values) < -0.001 * np.ptp(values)) & (values[1:] <= values.min() + 0.02 * np.ptp(values))
     ).any()
-
-
-def _by_values(table: Table, kind: str, cells: int | None, taken: set[int], notes: list[str]) -> int | None:
-    by_unit = [
-        i for i, column in enumerate(table.columns) if i not in taken and unit_of_cells(column) in UNITS.get(kind, ())
-    ]
-    if table.in_memory and not by_unit and (index := _by_place(table, kind, taken)) is not None:
-        notes.append(f"The columns have no names: took column {index + 1} for the {kind}, by its place.")
-        return index
-    if len(by_unit) == 1 or kind not in ("time", "voltage", "current"):
-        return by_unit[0] if len(by_unit) == 1 else None
-    fits = [i for i, column in enumerate(table.columns) if i not in taken and _looks_like(kind, column, cells)]
-    fits = [i for i in fits if is_clock(table.columns[i])][:1] or _distinct(table, fits)
-    if kind == "time" and not fits and 0 not in taken and len(table.columns) > 1 and _counts_up(table.columns[0]):
-        fits = [0]  # A simulator's steps are uneven.
-    if len(fits) == 1:
-        notes.append(f"There is no header: guessed from its values that column {fits[0] + 1} is the {kind}.")
-    elif fits and kind == "current":
-        notes.append(
-            f"Several columns may be the current, so none is used; name one, as with --columns current={fits[0] + 1}."
-        )
-    return fits[0] if len(fits) == 1 else None
-
-
-def _by_place(table: Table, kind: str, taken: set[int]) -> int | None:
-    """Arrays come as time, voltage, current and temperature. The next one is taken if its values allow it."""
-    index = max(taken, default=-1) + 1
-    if kind not in UNITS or taken != set(range(index)) or index == len(table.columns):
-        return None
-    cells = table.columns[index]
-    values = numbers(cells)
-    values = values[np.isfinite(values)]
-    if len(values) < 2:
-        return None
-    if kind in ("time", "voltage"):  # A time never falls far, and at least doubles unless it is Unix time.
-        counts = np.mean(np.diff(values) >= 0) > 0.9 and (values[-1] >= 2 * values[0] or values[0] > 1e5)
-        return index if counts == (kind == "time") else None
-    warm = 5 < np.median(values[:30]) < 55 and values.max() < 130  # Few chargers give so many amps, or so few mA.
-    return index if warm == (kind == "temperature") else None
-
-
-def _looks_like(kind: str, column: list[str], cells: int | None) -> bool:
-    if is_clock(column):
-        return kind == "time"
-    values = numbers(column)
-    values = values[np.isfinite(values)]
-    if len(values) < 10:
-        return False
-    if kind == "time":
-        steps = np.diff(values)
-        return bool(np.mean(np.abs(steps - np.median(steps)) < 0.2 * np.median(steps)) > 0.9)
-    low, middle, high = np.percentile(values, [5, 50, 95])
-    if kind == "current":  # It is steady while it flows, where a temperature creeps. A set point never moves.
-        flowing = values[values > middle / 2]
-        if middle <= 0 or np.ptp(values) == 0:
-            return False
-        drift = abs(np.median(flowing[len(flowing) // 2 :]) - np.median(flowing[: max(1, len(flowing) // 2)]))
-        return bool(np.ptp(np.percentile(flowing, [15, 85])) < 0.08 * middle and drift < 0.01 * middle)
-    volts = middle / 1000 if middle > 200 else middle
-    in_reach = 1.1 * (cells or 1) <= volts <= 1.8 * (cells or 32)
-    rising = np.median(values[len(values) // 2 :]) > np.median(values[: len(values) // 10])
-    return bool(in_reach and rising and 0.01 * middle < high - low < 0.4 * middle)
