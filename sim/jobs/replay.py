@@ -21,6 +21,7 @@ from ..results import Result, Stop
 from .replay_warnings import BY_A_SLOPE, BY_THE_PEAK, add_warnings, beside_the_recorded_stop
 
 _ROOM_C = 25.0
+_CONTINUED_S = 120
 _SLOPE_OVER_S = 30
 
 
@@ -63,8 +64,7 @@ def replay(
 
     result = _replayed(described, circuit, log, options).result(options, start_s)
     longer = _continued(log) if result.outcome == "input_ended" else None
-    telling = (*BY_THE_PEAK, *BY_A_SLOPE, *([log.recorded_stop.reason] if log.recorded_stop else []))
-    if longer and (stop := stop_on(longer)) and stop.reason in telling:
+    if longer and (stop := stop_on(longer)) and _is_telling(stop, log):
         result = _replayed(described, circuit, longer, options).result(options, start_s)
     result = replace(
         result,
@@ -90,7 +90,7 @@ def _continued(log: MeasuredCharge) -> MeasuredCharge | None:
     """
     if not (log.was_ended and log.ends_as_logged and log.smooth_s):
         return None
-    ahead_s = np.arange(1, max(120, log.length_s / 12))  # The U2402B compares slopes only that often.
+    ahead_s = np.arange(1, max(_CONTINUED_S, log.length_s / 12))
 
     def carried_on(values: Floats) -> Floats:
         slope = (values[-1] - np.interp(log.time_s[-1] - _SLOPE_OVER_S, log.time_s, values)) / _SLOPE_OVER_S
@@ -99,6 +99,12 @@ def _continued(log: MeasuredCharge) -> MeasuredCharge | None:
     degrees = None if log.temperature_c is None else carried_on(log.temperature_c)
     time_s = np.r_[log.time_s, log.time_s[-1] + ahead_s]
     return replace(log, time_s=time_s, voltage_v=carried_on(log.voltage_v), temperature_c=degrees)
+
+
+def _is_telling(stop: Stop, log: MeasuredCharge) -> bool:
+    """Whether a stop beyond the log's end says anything of the battery. Only d2V/dt2 is judged minutes apart."""
+    reasons = (*BY_THE_PEAK, *BY_A_SLOPE, *([log.recorded_stop.reason] if log.recorded_stop else []))
+    return stop.reason in reasons and (stop.reason == "d2v" or stop.time_s <= log.time_s[-1] + _CONTINUED_S)
 
 
 def _replayed(chip: Chip, circuit: Circuit, log: MeasuredCharge, options: Options) -> RtlDut:

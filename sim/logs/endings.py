@@ -43,7 +43,8 @@ def ends_cleanly(time_s: Floats, values: Floats, span_s: float) -> bool:
     steps_s = np.diff(time_s[-rows:])
     moves = np.diff(values[-rows:]) / np.maximum(1, steps_s / max(1e-9, float(np.median(steps_s))))
     turns = np.count_nonzero(np.diff(np.sign(moves[moves != 0])))
-    return bool(turns <= 1 and np.abs(moves).max() < max(5 * np.abs(moves).mean(), 3e-4 * values[-1]))
+    sizes = np.abs(moves[:-1] if abs(moves[-1]) < 3e-4 * values[-1] else moves)  # The last may catch the switching off.
+    return bool(turns <= 1 and sizes.max() < 5 * sizes.mean())
 
 
 def with_logged_end(grid: Floats, smoothed: Floats, time_s: Floats, logged: Floats, span_s: float) -> Floats:

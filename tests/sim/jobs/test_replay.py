@@ -250,3 +250,10 @@ def test_a_reason_needs_no_state_beside_it():
 def test_a_state_that_ends_the_charge_is_a_recorded_stop_with_no_reason():
     result = replay("mc33340", written([*HEADER[:2], "state"], TIME, VOLTS, ["Charge"] * 650 + ["Trickle"] * 50))
     assert result.log["recorded_stop"] == {"reason": "unknown", "time_s": 3900} and "no reason given" in result.notes[0]
+
+
+def test_the_last_stair_of_a_quiet_logger_is_no_slope_to_carry_on():
+    """One cell in steps of 1 mV. It has fallen one step when its charger stops, and the MC33340 needs about three."""
+    time_s = np.arange(3700)
+    volts = np.minimum(1.4 + time_s / 3e4, 1.51).round(3) - np.select([time_s >= 3600, time_s >= 3590], [0.05, 0.001])
+    assert replay("mc33340", written(HEADER[:3], time_s, volts, 2 * (time_s < 3600)), cells=1).outcome == "input_ended"
