@@ -26,6 +26,7 @@ def span_min(charge):
 
 @pytest.mark.parametrize("noise_v", [0, 0.004])
 @pytest.mark.parametrize(("hours", "to_v"), [(0.5, 5.9), (2, 5.6), (7, 5.95), (20, 6.1)])
+@pytest.mark.slow
 def test_trickle_is_no_part_of_a_charge_with_only_a_voltage(hours, to_v, noise_v):
     charge = load(logged(CHARGE, settling(CHARGE[-1], to_v, hours), noise_v=noise_v))
     assert span_min(charge)[0] == 0 and 64 <= span_min(charge)[1] <= 80
@@ -37,6 +38,7 @@ def test_the_charge_ends_where_the_fall_steepens_at_once():
 
 
 @pytest.mark.parametrize(("hours", "to_v"), [(1, 5.6), (16, 5.6), (30, 6.1)])
+@pytest.mark.slow
 def test_a_trickle_that_puts_in_more_than_the_charge_is_still_left_out(hours, to_v):
     charge = load(logged(CHARGE, settling(CHARGE[-1], to_v, hours), amps=[2, 0.2]))
     assert span_min(charge) == pytest.approx((0, 65), abs=0.2)

@@ -83,6 +83,7 @@ def test_a_temperature_of_no_known_part_is_judged_by_its_course():
 
 @pytest.mark.parametrize("other", ["Temperature", "Temp 2", "NTC temp (C)"])
 @pytest.mark.parametrize("title", ["Pack temp", "Battery Temperature (C)", "T_batt [C]", "Tpack", "Probe temp"])
+@pytest.mark.slow
 def test_the_packs_temperature_is_used_though_it_is_steady(title, other):
     charge = load(text([*HEADER[:3], other, title], [[*row, "22.5"] for row in rows()]))
     assert charge.temperature_c == pytest.approx(22.5)

@@ -39,6 +39,7 @@ def labview(titles, units, body, step, x_columns="One", segment_rows=1000):
     ("titles", "mark", "segment_rows"),
     [(["Voltage", "Current", "Temperature"], ".", 1000), (["Untitled", "Untitled 1", "Untitled 2"], ",", 1)],
 )
+@pytest.mark.slow
 def test_a_labview_file(x_columns, titles, mark, segment_rows):
     content = labview(titles, ["Volts", "Amps", "Deg C"], rows(), 6, x_columns, segment_rows).replace(".", mark)
     charge = load(content, smooth=0)

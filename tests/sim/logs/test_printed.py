@@ -41,6 +41,7 @@ def printed(*patterns):
 
 
 @pytest.mark.parametrize("prefix", PREFIXES)
+@pytest.mark.slow
 def test_labelled_values_behind_any_stamp(prefix):
     assert_is_the_charge(load("Connected\n" + printed(PREFIXES[prefix] + "V={v} I={i} T={c}"), smooth=0))
 
@@ -80,6 +81,7 @@ REPORTS = {
 
 
 @pytest.mark.parametrize("form", REPORTS)
+@pytest.mark.slow
 def test_one_named_value_a_line(form):
     sensors = [
         *SENSORS,
