@@ -111,12 +111,12 @@ def _between_discharges(log: Log) -> list[Log]:
         sudden = up < len(volts) and (time_s[up] - time_s[searched - 1] <= 180 or up - searched <= 1)
         switched = not _is_measured(log) and volts[down] < 0.95 * np.interp(time_s[down] - 60, time_s, volts)
         if up == len(volts) or sudden or switched or volts[lowest] < 0.85 * volts[top]:
-            off = top + switching_off(time_s[top : lowest + 1], volts[top : lowest + 1])
-            rose = volts[top] > 1.002 * volts[start] and time_s[top] - time_s[start] > _SHORTEST_CHARGE_S
-            end = start + end_of_fall(time_s[start:off], volts[start:off], top - start)
-            if end == off <= lowest:
-                end = _least_near(np.diff(log.voltage_v, prepend=np.nan), time_s, off)
-            legs.append(log.rows(slice(start, end if rose else start)))
+            if start < top and volts[top] > 1.002 * volts[start] and time_s[top] - time_s[start] > _SHORTEST_CHARGE_S:
+                off = top + switching_off(time_s[top : lowest + 1], volts[top : lowest + 1])
+                end = start + end_of_fall(time_s[start:off], volts[start:off], top - start)
+                if end == off <= lowest:
+                    end = _least_near(np.diff(log.voltage_v, prepend=np.nan), time_s, off)
+                legs.append(log.rows(slice(start, end)))
             start = (
                 len(volts) if _is_only_recovery(log, volts, lowest) else _least_near(log.voltage_v, time_s, lowest) + 1
             )

@@ -122,6 +122,13 @@ def test_the_replay_of_a_trace_stops_where_the_charge_did(chip):
 
 
 @pytest.mark.slow
+def test_a_day_of_pulsed_trickle_with_only_a_voltage_hides_no_charge():
+    charged = simulate("u2402b", duration=72000, options=Options(trace=True))
+    charge = load_charge((charged.trace["time_s"], charged.trace["voltage_V"]))
+    assert (charge.time_s[0], charge.time_s[-1]) == pytest.approx((0, charged.stop.time_s), abs=40)
+
+
+@pytest.mark.slow
 def test_a_fit_from_memory_is_that_from_the_file():
     Path("log.csv").write_text(text())
     assert fit(COLUMNS, output="battery.toml").battery == fit("log.csv").battery
