@@ -62,7 +62,8 @@ def _stopped(captured: Captured) -> Finding:
     if captured.reason == "timer":
         return joined(_timer(captured), _PEAK.standing(captured))
     if captured.reason == "neg_dv":
-        return _PEAK.fell(captured)
+        text, figures = _PEAK.fell(captured)
+        return text, figures | _peak_timer(captured) | _timer(captured)[1]
     (peak, figures), timer, last = _PEAK.peak_words(captured), _peak_timer(captured), captured.samples["level"][-1]
     text = (
         f"the peak timer counted {timer['peak_timer']} samples, against a limit of {timer['peak_timer_limit']}, with "
