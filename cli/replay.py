@@ -15,13 +15,18 @@ def replay(
     log: o.LogFile,
     cells: o.Cells = None,
     chemistry: o.Chemistry = None,
-    divider: Annotated[float | None, Option(metavar="RATIO", help="Pin volts over pack volts.")] = None,
+    divider: Annotated[str | None, Option(metavar="RATIO", help="Pin volts over pack volts.")] = None,
     rate: o.Rate = None,
+    current: o.Current = None,
+    capacity: o.Capacity = None,
     columns: o.Columns = None,
     channel: o.Channel = None,
     segment: o.Segment = None,
     period: o.Period = None,
-    smooth: Annotated[float | None, Option(metavar="S", help="0 replays the samples as logged. [default: 120]")] = None,
+    smooth: Annotated[str | None, Option(metavar="S", help="0 replays the samples as logged. [default: 120]")] = None,
+    part: o.Part = None,
+    parts: o.PartsFile = None,
+    pin: o.Pin = None,
     settings: o.Set = None,
     engine: o.Engine = "auto",
     every_cycle: o.EveryCycle = False,
@@ -35,10 +40,14 @@ def replay(
     from .. import sim
     from ..sim.logs import load_charge
 
-    o.chips_named(chip)  # A mistyped chip should not wait for a long log.
+    o.chips_named(chip)  # A mistyped chip or part should not wait for a long log.
+    board = o.own_board(chip, part, parts, pin)
     with progress_bar("Reading the log"):
         charge = load_charge(
             log, cells=cells, columns=columns, channel=channel, segment=segment, period=period, smooth=smooth
         )
     job = partial(sim.replay, log=charge, chemistry=chemistry or "nimh", divider=divider, rate=rate)
-    TwinOptions(settings, engine, every_cycle, plot, csv, vcd, vcd_window, as_json).run(chip, job, [log], log.name)
+    job = partial(job, current=current, capacity=capacity, **board)
+    TwinOptions(settings, engine, every_cycle, plot, csv, vcd, vcd_window, as_json).run(
+        chip, job, [log, parts], log.name
+    )

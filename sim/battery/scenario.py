@@ -16,7 +16,7 @@ from .named import FOLDER as _NAMED
 from .named import battery_names, battery_path
 from .parameters import capacity_warnings, resized
 from .ranges import Ranges
-from .tables import is_path, rows_of, table_of
+from .tables import dict_of, is_path, rows_of
 from .toml_text import parse, read_text
 
 FORMAT = 1
@@ -195,7 +195,7 @@ def build_scenario(
     """
     own = _own(battery, pack.get("capacity_mah"), chips)
     if scenario is None or not is_path(scenario):
-        case = _document({} if scenario is None else table_of(scenario, "scenario"), chips)
+        case = _document({} if scenario is None else dict_of(scenario, "scenario"), chips)
     else:
         case = _read(scenario_path(scenario), chips)
     identity = {key: value for key, value in own.get("battery", {}).items() if key in _IDENTITY}
@@ -232,7 +232,7 @@ def _own(battery: BatteryLike | None, capacity_mah: Quantity | None, chips: Coll
         bare = "A fitted Battery has no uncertainty bounds by itself: to have them, pass the file that `fit` writes."
         return {"battery": dict(vars(battery)), "warnings": [bare] if battery.late_overcharge > 0 else []}
     if not is_path(battery):
-        table = table_of(battery, "battery")
+        table = dict_of(battery, "battery")
         return _document(table if "battery" in table else {"battery": table}, chips)
     path, warnings = battery_path(battery)
     own = _read(path, chips)

@@ -27,7 +27,7 @@ def rows_of(source: Any) -> Any:
     return [{k: v for k, v in row.items() if not (isinstance(v, float) and math.isnan(v))} for row in rows]
 
 
-def table_of(source: object, name: str) -> dict[str, Any]:
+def dict_of(source: object, name: str) -> dict[str, Any]:
     """A mapping or a single row as a dict. Its entries of `None` are left out."""
     rows = rows_of(source)
     table = rows[0] if rows is not source and len(rows) == 1 else source

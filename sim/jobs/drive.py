@@ -13,7 +13,7 @@ from ..chips import CHIP_NAMES, get_chip
 from ..circuit.circuit import Application, Circuit
 from ..circuit.settings import Settings
 from ..dut.chip import Chip, SwitchingStage
-from ..dut.options import Options
+from ..dut.options import Options, plottable
 from ..dut.pin_stimulus import Row, load_rows, play
 from ..dut.rtl import RtlDut
 from ..dut.testbench import running
@@ -25,6 +25,7 @@ from ..results import Result
 _PYTHON_STEPS = 1 << 15  # About five seconds' work for that engine.
 
 
+@plottable
 def drive(
     chip: str,
     table: Source,

@@ -8,7 +8,9 @@ import numpy as np
 
 from ...base.durations import spoken
 from ...base.files import PathLike, new_file, refuse_overwriting
+from ...base.quantities import Quantity
 from ..battery import Battery
+from ..battery.parameters import capacity_warnings
 from ..battery.ranges import Ranges, scaled
 from ..battery.scenario import Charge, Scenario, scenario_text
 from ..logs import load_charge
@@ -59,13 +61,13 @@ def fit(
     *,
     output: PathLike | None = None,
     chemistry: str = "nimh",
-    capacity: float | None = None,
-    current: float | None = None,
+    capacity: Quantity | None = None,
+    current: Quantity | None = None,
     cells: int | None = None,
     columns: str | None = None,
     channel: int | None = None,
     segment: int | None = None,
-    period: float | None = None,
+    period: Quantity | None = None,
 ) -> Fit:
     """Fits the model to a log, and writes a battery file for `simulate` if ``output`` is given.
 
@@ -73,6 +75,7 @@ def fit(
     is for a log without that column. `load_charge` explains ``log`` and the other arguments.
     """
     path = file_of(log)
+    capacity = None if capacity is None else Battery.of({"capacity_mah": capacity}).capacity_mah
     refuse_overwriting([output], [path])
     measured = load_charge(log, cells=cells, columns=columns, channel=channel, segment=segment, period=period)
     record = Record.of(measured, path or IN_MEMORY, current)
@@ -84,6 +87,7 @@ def fit(
     rms_mv = 1e3 * record.rms(model_v, record.volts)
     ranges = _in_units(record, case, capacities_mah)
     warnings = [*measured.warnings, *_warnings(record, case, ranges, capacity)]
+    warnings += capacity_warnings(capacity) if capacity else []
     if rms_mv > 8:
         warnings.append("The model follows this log poorly: look at --plot before you rely on it.")
     if output is not None:

@@ -1,61 +1,74 @@
 """`replay`: a measured log through a chip's RTL, in open loop."""
 
 from dataclasses import asdict, replace
+from typing import Any
 
 import numpy as np
 
 from ...base.durations import spoken
-from ...base.errors import in_range
+from ...base.quantities import Quantity
 from ..battery import Battery
+from ..battery.parameters import capacity_warnings
 from ..chips import get_chip
 from ..circuit.circuit import Application, Circuit
+from ..circuit.configuration import Parts
+from ..circuit.own_parts import PartsLike, Pins, charge_rate, read_parts, said_amps
 from ..circuit.settings import Settings
 from ..dut.chip import Chip
-from ..dut.options import Options
+from ..dut.options import Options, plottable
 from ..dut.rtl import RtlDut
 from ..dut.testbench import running
 from ..logs import MeasuredCharge, load_charge
 from ..logs.in_memory import Source
+from ..logs.segments import usual_current
 from ..numeric import Floats
 from ..results import Result, Stop
 from .replay_warnings import BY_A_SLOPE, BY_THE_PEAK, add_warnings, beside_the_recorded_stop
+from .review import reviewed
 
 _ROOM_C = 25.0
+_SAME_CURRENT = 0.15  # chosen: a logger and a source may each be some percent off
 _CONTINUED_S = 120
 _SLOPE_OVER_S = 30
 
 
+@plottable
 def replay(
     chip: str,
     log: Source | MeasuredCharge,
     *,
     cells: int | None = None,
     chemistry: str = "nimh",
-    divider: float | None = None,
-    rate: float | None = None,
+    divider: Quantity | None = None,
+    rate: Quantity | None = None,
+    current: Quantity | None = None,
+    capacity: Quantity | None = None,
     columns: str | None = None,
     channel: int | str | None = None,
     segment: int | None = None,
-    period: float | None = None,
-    smooth: float | None = None,
+    period: Quantity | None = None,
+    smooth: Quantity | None = None,
+    parts: PartsLike | None = None,
+    pins: Pins | None = None,
     settings: Settings | None = None,
     options: Options | None = None,
 ) -> Result:
     """When and why the chip would have ended the charge in ``log``. Times count from the log's first row.
 
-    ``divider`` is pin volts over pack volts. ``rate``, in C, guides the settings that are left out; by default it is
-    the charge's `guessed_rate_c`. `load_charge` explains ``log`` and the other arguments.
+    ``divider`` is pin volts over pack volts. ``rate``, in C, guides the settings that are left out. Without it, the
+    rate comes from the ``capacity`` and the current, or else is the charge's `guessed_rate_c`. ``parts`` and ``pins``
+    are as for `simulate`, and `load_charge` explains ``log`` and the other arguments.
     """
     described, options = get_chip(chip), options or Options()
     chemistry = Battery.of({"chemistry": chemistry}).chemistry
     settings = {**(settings or {}), **({} if divider is None else {"divider": divider})}
+    parts = read_parts(described.circuit, parts, pins)
     if not isinstance(log, MeasuredCharge):
         log = load_charge(
             log, cells=cells, columns=columns, channel=channel, segment=segment, period=period, smooth=smooth
         )
-    notes = [*log.notes, *([guessed_rate_note(log)] if rate is None else [])]
-    rate = log.guessed_rate_c if rate is None else in_range("rate", rate, 0.01, 10, "C")
-    circuit = described.circuit(Application(log.cells, chemistry, rate), settings)
+    application, notes, warnings = _application(described, log, parts, rate, current, capacity)
+    circuit = described.circuit(replace(application, chemistry=chemistry), settings)
     start_s = float(log.time_s[0])
 
     def stop_on(other: MeasuredCharge) -> Stop | None:
@@ -69,18 +82,44 @@ def replay(
     result = replace(
         result,
         settings=circuit.used() | {"divider": circuit.divider},
-        notes=[*beside_the_recorded_stop(result, log), *notes],
-        warnings=[*log.warnings, *result.warnings],
+        notes=[*beside_the_recorded_stop(result, log), *log.notes, *notes],
+        warnings=[*warnings, *log.warnings, *result.warnings],
         trace=_trace(log) if options.trace else None,
     )
-    figures = add_warnings(result, log, circuit, stop_on)
-    return replace(result, log=figures | ({"recorded_stop": asdict(log.recorded_stop)} if log.recorded_stop else {}))
+    figures: dict[str, Any] = add_warnings(result, log, circuit, stop_on)
+    figures |= {"recorded_stop": asdict(log.recorded_stop)} if log.recorded_stop else {}
+    return reviewed(replace(result, log=figures), circuit, with_refusals=bool(parts))
 
 
-def guessed_rate_note(log: MeasuredCharge) -> str:
-    """What an answer says if it rests on ``log.guessed_rate_c``."""
-    why = f"as for a whole charge in {spoken(log.length_s)}" if log.length_s > 3600 else "the most that is ever guessed"
-    return f"The rate is a guess: {log.guessed_rate_c:.2g}C, {why}. It guides the settings; --rate gives the true one."
+def _application(
+    chip: Chip,
+    log: MeasuredCharge,
+    parts: Parts,
+    rate: Quantity | None,
+    current: Quantity | None,
+    capacity: Quantity | None,
+) -> tuple[Application, list[str], list[str]]:
+    """The pack and its current, from the user or else from the log, with notes on any guess, and warnings."""
+    said, notes, warnings = said_amps(chip.circuit, parts, current), [], []
+    logged_a = None if log.current_a is None else usual_current(log.current_a) or None
+    amps = said[1] if said else logged_a
+    if said and logged_a and abs(logged_a / said[1] - 1) > _SAME_CURRENT:
+        warnings.append(f"The log's current is {logged_a:.3g} A, and not the {said[1]:.3g} A that you gave.")
+    if capacity is None:
+        capacity_mah, rate_c = None, charge_rate(chip.circuit, {}, rate, None, 0)
+    else:
+        capacity_mah = Battery.of({"capacity_mah": capacity}).capacity_mah
+        rate_c = charge_rate(chip.circuit, parts, rate, current if said or rate is not None else amps, capacity_mah)
+        warnings += capacity_warnings(capacity_mah)
+    if rate_c is None:
+        rate_c, whole = log.guessed_rate_c, f"as for a whole charge in {spoken(log.length_s)}"
+        why = whole if log.length_s > 3600 else "the most that is ever guessed"
+        cure = f"--rate{' or --capacity' if amps else ''} gives the true one"
+        notes.append(f"The rate is a guess: {rate_c:.2g}C, {why}. It guides the settings; {cure}.")
+    if capacity_mah is None and parts:
+        capacity_mah = amps and 1000 * amps / rate_c
+        notes += [] if amps else ["The current is not known, so what the board gives is for a pack of 2000 mAh."]
+    return Application(log.cells, rate_c=rate_c, capacity_mah=capacity_mah or 2000, parts=parts), notes, warnings
 
 
 def _continued(log: MeasuredCharge) -> MeasuredCharge | None:

@@ -20,9 +20,12 @@ def refusals(chip: str, circuit: Circuit) -> list[str]:
     return worked_out(chip, circuit, standard=True).faults
 
 
-def reviewed(result: Result, circuit: Circuit) -> Result:
+def reviewed(result: Result, circuit: Circuit, *, with_refusals: bool = True) -> Result:
     """The result with the settings that were assumed, what the user's parts give, and a warning for each refusal."""
-    warnings, assumed = [*refusals(result.chip, circuit), *result.warnings], circuit.assumed()
+    warnings, assumed = (
+        [*(refusals(result.chip, circuit) if with_refusals else ()), *result.warnings],
+        circuit.assumed(),
+    )
     result = replace(result, settings=result.settings | assumed, assumed=list(assumed), warnings=warnings)
     if not circuit.application.parts:
         return result

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...base.durations import spoken
 from ...base.errors import InputError, in_range, whole
+from ...base.quantities import Quantity
 from ..battery.parameters import MOST_CELLS
 from ..numeric import Floats
 from ..results import Stop
@@ -78,8 +79,8 @@ def load_charge(
     columns: str | None = None,
     channel: int | str | None = None,
     segment: int | None = None,
-    period: float | None = None,
-    smooth: float | None = None,
+    period: Quantity | None = None,
+    smooth: Quantity | None = None,
 ) -> MeasuredCharge:
     """Reads a log and picks out its longest charge, or charge number ``segment`` from 1.
 

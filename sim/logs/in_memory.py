@@ -27,7 +27,7 @@ class Frame(Protocol):
     def columns(self) -> Any: ...
 
 
-Data = Mapping[str, Any] | Sequence[Any] | np.ndarray | Frame
+Data = Mapping[str, Any] | Sequence[Any] | np.ndarray | Frame | Result
 Source = PathLike | Data
 Columns = list[tuple[object, object]]
 """Each one's title, if that is a string, and its values."""
@@ -65,6 +65,7 @@ def _is_listed(values: object) -> bool:
 
 
 def _columns(data: Any, name: str, has_period: bool) -> Columns:
+    data = data.traced().trace if isinstance(data, Result) else data
     if hasattr(type(data), "to_frame"):  # One series, which may have the time as its index.
         data = data.to_frame()
     if isinstance(data, Mapping):
@@ -84,9 +85,7 @@ def _columns(data: Any, name: str, has_period: bool) -> Columns:
             return _of_lists(data, name)
         if has_period and not any(map(_is_listed, data)):
             return [(0, data)]
-    hint = (
-        " Give a result's trace, which needs Options(trace=True)." if data is None or isinstance(data, Result) else ""
-    )
+    hint = " A result has a trace only with Options(trace=True): pass the result itself." if data is None else ""
     raise InputError(f"{name} must be {_ACCEPTED}; this {type(data).__name__} is none of those.{hint}")
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ....base.errors import InputError, in_range
 from ....base.files import PathLike
+from ....base.quantities import Quantity
 from ...battery import Battery, Cell
 from ...logs import MeasuredCharge
 from ...numeric import Floats
@@ -32,7 +33,7 @@ class Record:
     curve: Curve
 
     @classmethod
-    def of(cls, measured: MeasuredCharge, log: PathLike, current: float | None = None) -> "Record":
+    def of(cls, measured: MeasuredCharge, log: PathLike, current: Quantity | None = None) -> "Record":
         time_s = np.linspace(measured.time_s[0], measured.time_s[-1], STEPS)
 
         def on_grid(values: Floats) -> Floats:

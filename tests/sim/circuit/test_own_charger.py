@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from nickeltwin.base import InputError
-from nickeltwin.sim import CHIP_NAMES, Options, describe, design, simulate, sweep
+from nickeltwin.sim import CHIP_NAMES, Options, describe, design, replay, simulate, sweep
 
 from figures import numbers, stated, table
 
@@ -236,3 +236,14 @@ def test_the_commands_take_a_board_and_a_sweeps_worst_run_keeps_it(cli):
     ):
         assert why in cli(*refused, status=2).stderr
     assert Path("my board/parts.csv").read_text() == before
+
+
+def test_a_log_replays_on_the_users_board():
+    log = simulate("sc1766", options=Options(trace=True))
+    result = replay("sc1766", log, pins={"timer": "vcc"}, parts={"RSENSE": "0R05"}, capacity="2Ah")
+    assert (result.stop.reason, round(result.stop.time_s / 60)) == ("timer", 40)
+    assert result.gives["current_a"] == 1 and "divider" in result.assumed and "timer_min" not in result.assumed
+    assert "The log's current is 2 A, and not the 1 A that you gave." in result.warnings
+    assert replay("sc1766", log, capacity="8Ah").settings["timer_min"] == 160
+    with pytest.raises(InputError, match="contradicts a rate of 1C"):
+        replay("sc1766", log, current="1A", rate=1, capacity="2Ah")
