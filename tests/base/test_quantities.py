@@ -1,13 +1,15 @@
 """The one parser of numbers with units."""
 
 import random
+import re
 
 import pytest
 
 from nickeltwin.base import InputError
 from nickeltwin.base.durations import spoken
 from nickeltwin.base.errors import in_range
-from nickeltwin.sim import CHIP_NAMES
+from nickeltwin.cli.words import settings_line
+from nickeltwin.sim import CHIP_NAMES, simulate
 from nickeltwin.sim.chips import get_chip
 from nickeltwin.sim.circuit.parts import E96, spelled
 
@@ -88,3 +90,16 @@ def test_the_parser_reads_back_each_form_of_number_that_the_product_prints():
         setting = chance.choice(get_chip(chance.choice(CHIP_NAMES)).circuit.accepted())
         value = chance.choice(setting.choices) if setting.choices else float(f"{chance.uniform(*setting.span):.6g}")
         assert setting.parse(f"{value} {setting.unit}") == setting.parse(str(value)) == value
+
+
+def test_the_pack_and_the_settings_of_an_answer_can_be_typed_back_in():
+    chance = random.Random(2)
+    for chip in CHIP_NAMES * 5:
+        numbers = {"capacity": chance.randint(20, 9999), "rate": round(chance.uniform(0.1, 2), 2)}
+        numbers |= {"soc": chance.randint(0, 99) / 100, "ambient": chance.randint(-200, 400) / 10}
+        numbers |= {"supply": chance.randint(90, 180) / 10}
+        first = simulate(chip, duration=0.001, **numbers)
+        texts = re.fullmatch(r"4 x (.*) NiMH at (.*), from (.*) full, in (.*), on (.*)\.", first.notes[0]).groups()
+        settings = dict(pair.split("=") for pair in settings_line(first.settings).split(", "))
+        again = simulate(chip, duration="1 ms", settings=settings, **dict(zip(numbers, texts, strict=True)))
+        assert again.notes == first.notes and settings_line(again.settings) == settings_line(first.settings)
