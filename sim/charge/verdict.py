@@ -77,6 +77,8 @@ class _Advice:
             cause = f"The voltage fell early, as a stored cell's does: start the charge again. {circuit.LONGER_HOLDOFF}"
         else:
             cause = changes.for_window(circuit) if stop.reason == "dt_dt" else ""
+        if circuit.TIMING == "timer_min" and not (stop and stop.reason == "timer"):  # It sets no sampling rate.
+            return cause.strip() or changes.for_straps(circuit) or self._slower() or self._no_part()
         return cause.strip() or self._set_for_the_pack() or self._slower() or self._no_part()
 
     def for_a_missed_stop(self) -> str:

@@ -4,6 +4,7 @@ Each function gives a sentence, or an empty one if the board is already right in
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,9 +18,10 @@ _TRICKLE_C = 0.025
 
 
 def for_supply(circuit: Circuit) -> str:
-    supply_v = circuit.application.supply_v
+    if (supply_v := circuit.application.supply_v) is None:
+        return ""
     least_v = (_changed(circuit, dict.fromkeys(DIVIDER)) if for_divider(circuit) else circuit).least_supply_v
-    if supply_v is None or supply_v >= least_v:
+    if supply_v >= least_v:
         return ""
     return f"Use a supply of {math.ceil(10 * least_v) / 10:g} V or more."
 
@@ -69,10 +71,9 @@ def for_heat(circuit: Circuit) -> str:
     if "hot_c" not in circuit.settings or hot_c < _SAFE_HOT_C + 2:
         return for_window(circuit)
     lead = f"For a hot trip of {_SAFE_HOT_C} °C"
-    wider = {"hot_c": _SAFE_HOT_C, "cold_c": _SAFE_HOT_C - 55}  # Some networks cannot be narrower.
-    return _sentence(lead, circuit, {"hot_c": _SAFE_HOT_C}) or _sentence(
-        f"{lead} and a cold one of -10 °C", circuit, wider
-    )
+    wider = {"hot_c": _SAFE_HOT_C, "cold_c": -10}  # Some networks cannot be narrower.
+    cure = _sentence(lead, circuit, {"hot_c": _SAFE_HOT_C})
+    return cure or _sentence(f"{lead} and a cold one of {wider['cold_c']} °C", circuit, wider)
 
 
 def for_trickle(circuit: Circuit) -> str:
@@ -103,21 +104,23 @@ def _sentence(lead: str, circuit: Circuit, changes: dict[str, Any], rate_c: floa
         other = _changed(circuit, changes, rate_c)
     except InputError:
         return ""
-    steps, before, after = [], circuit.jumpers(), other.jumpers()
-    for ref, spec in circuit.PARTS.items():
-        old, new = circuit.values.get(ref), other.values.get(ref)
-        if changes.keys() & spec.sets and new and not (old and abs(math.log(new / old)) < ROUNDING_E24):
-            steps.append(
-                f"{'change' if old else 'add'} {ref} {'to' if old else 'of'} {spelled(spec.standard(new), spec.unit)}"
-            )
-        elif changes.keys() & spec.sets and old and not new:
-            steps.append(f"remove {ref}")
-    for pin in (pin for name in changes for pin, setting in circuit.strap_pins().items() if setting.name == name):
-        if pin in after and before.get(pin) != after[pin]:
-            steps.append(
-                f"move {pin} from {before[pin]} to {after[pin]}" if pin in before else f"make {pin} {after[pin]}"
-            )
-        elif pin not in after and before.get(pin) == "gnd":
-            steps.append(f"take the jumper off {pin}")
+    steps = [*_part_changes(circuit, other, changes), *_jumper_changes(circuit, other, changes)]
     listed = " and ".join(filter(None, (", ".join(steps[:-1]), *steps[-1:])))
     return f"{lead}, {listed}." if steps else ""
+
+
+def _part_changes(circuit: Circuit, other: Circuit, changes: dict[str, Any]) -> Iterator[str]:
+    for spec in (spec for spec in circuit.PARTS.values() if changes.keys() & spec.sets):
+        old, new = circuit.values.get(spec.ref), other.values.get(spec.ref)
+        value = new and spelled(spec.standard(new), spec.unit)
+        if old and new and abs(math.log(new / old)) >= ROUNDING_E24:
+            yield f"change {spec.ref} to {value}"
+        elif bool(old) != bool(new):
+            yield f"add {spec.ref} of {value}" if new else f"remove {spec.ref}"
+
+
+def _jumper_changes(circuit: Circuit, other: Circuit, changes: dict[str, Any]) -> Iterator[str]:
+    after = other.jumpers()
+    for pin, level in circuit.jumpers().items():
+        if circuit.strap_pins()[pin].name in changes and after.get(pin, "open") != level:
+            yield f"move {pin} from {level} to {after[pin]}" if pin in after else f"take the jumper off {pin}"

@@ -64,9 +64,10 @@ class Configuration:
 
     @classmethod
     def settings_of(cls, names: Collection[str]) -> set[str]:
-        """The settings on which these parts and pins bear."""
+        """The settings on which these parts and pins bear, and those that need the same pins."""
         of_parts = {setting for ref in names if ref in cls.PARTS for setting in cls.PARTS[ref].sets}
         pins = {pin for name, setting in cls.strap_pins().items() if name in names for pin in setting.pins}
+        pins |= {pin for setting in cls.SETTINGS if setting.name in of_parts for pin in setting.pins}
         return of_parts | {setting.name for setting in cls.SETTINGS if pins.intersection(setting.pins)}
 
     def read_straps(self) -> None:

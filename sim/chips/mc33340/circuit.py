@@ -7,7 +7,7 @@ from ....base.errors import InputError
 from ....rtl.mc33340 import constants as c
 from ....rtl.status import Phase
 from ...circuit.circuit import Application, Circuit
-from ...circuit.parts import CURRENT, DIVIDER, E24, NTC, TRICKLE, WINDOW, ZENER, PartSpec, by_ref
+from ...circuit.parts import CURRENT, DIVIDER, E24, NTC, TRICKLE, ZENER, PartSpec, by_ref
 from ...circuit.settings import Corner, Setting, Settings, cell_max_v, threshold
 from ...circuit.source import DIODE_V, Source
 from ...circuit.terminals import Levels, Volts
@@ -19,7 +19,6 @@ _JUMPERS = {
     minutes: tuple("open" if code >> bit & 1 else "gnd" for bit in range(3))
     for code, minutes in enumerate(_LIMITS_MIN, 1)
 }
-_BACKUP = ("backup", "timer_min", *WINDOW)
 _FULL_VSEN_V = 1.95  # "slightly less than 2.0 V"
 _POWER_TOOL_VSEN_V = 1.6  # so about 1.5 V for most of a charge
 _SATURATED_GATE_V = 0.2  # chosen: the gate sinks only the divider's microamperes
@@ -64,9 +63,9 @@ class MC33340Circuit(Circuit):
         PartSpec("R1", "Divider, from Vsen to ground", DIVIDER, rounding="down", usual=10e3),  # chosen
         PartSpec("R7", "Sets the current: the regulator's 1.25 V", CURRENT),
         PartSpec("R5", "Trickle current, from the supply through a diode", TRICKLE, series=E24),
-        PartSpec("R3", "Hot trip, from t1 to ground", _BACKUP),
-        PartSpec("R4", "Cold trip, from t3 to ground", _BACKUP),
-        PartSpec("RT2", "For no backup: from t2 to ground, with t1 grounded", ("backup", "timer_min"), usual=10e3),
+        PartSpec("R3", "Hot trip, from t1 to ground", ("backup", "hot_c")),
+        PartSpec("R4", "Cold trip, from t3 to ground", ("backup", "cold_c")),
+        PartSpec("RT2", "For no backup: from t2 to ground, with t1 grounded", ("backup",), usual=10e3),
         NTC,
         PartSpec("IC2", "The adjustable three-terminal regulator", unit=""),
         *ZENER,

@@ -80,6 +80,8 @@ def test_a_good_charge_and_one_that_is_cut_short_get_no_warning(chip):
 def test_advice_does_not_blame_a_part_for_the_weather_or_for_an_event():
     assert "charges from 0 to 45 °C" in simulate("nt1", ambient="14°F", duration=100).warnings[0]
     assert "the scenario's events" in simulate("ltc4011", scenario="shorted-cell").warnings[0]
+    long_timer = simulate("mc33340", scenario="load-step", pins={"t1": "open"})
+    assert "the scenario's events" in long_timer.warnings[0]
     assert "supply of 11.8 V" in simulate("sc1766", supply="6V", duration=100).warnings[-1]
 
 
