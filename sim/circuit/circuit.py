@@ -127,12 +127,12 @@ class Circuit(Configuration, Terminals):
         """A supply that is too low for the pack leaves the resistor as it is for one that is enough."""
         application, ohms = self.application, self.parts.get(self.TRICKLE)
         full_v = RESTING_CELL_V * application.cells + DIODE_V
-        enough = self.supply_v > full_v if ohms else self.supply_v >= self.least_supply_v
-        supply_v = self.supply_v if enough else max(self.enough_supply_v, full_v + 1)
+        supply_v = self.supply_v if self.supply_v >= self.least_supply_v else max(self.enough_supply_v, full_v + 1)
         amps = min(self.settings["trickle_c"] / (application.rate_c or 1), 1.0) * application.amps
         if amps:
             self.fit(self.TRICKLE, (supply_v - full_v) / amps)
         if ohms:
+            supply_v = self.supply_v if self.supply_v > full_v else supply_v
             self.values[self.TRICKLE], amps = ohms, (supply_v - full_v) / ohms
             self.fix("trickle_c", 1000 * amps / application.capacity_mah, self.TRICKLE)
         return trickle_resistor(supply_v, application.cells, amps) if amps else None
