@@ -12,7 +12,7 @@ _PREFIXES = {"p": 1e-12, "n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M
 _NUMBER = r"(?:\d[\d.,_' ]*\d|\d\.?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _TERM = re.compile(rf"({_NUMBER}) ?([^\d\s,]*) ?")
 _FRACTION = re.compile(rf"({_NUMBER})? ?C? ?/ ?({_NUMBER}) ?C?")
-_AS_ON_A_SCHEMATIC = re.compile(r"(\d*)([pnumkKMRrV])(\d+) ?([A-Za-z]*)")  # The letter is the decimal point.
+_AS_ON_A_SCHEMATIC = re.compile(r"(\d*)([pnumPNUkKMRrV])(\d+) ?([A-Za-z]*)")  # The letter is the decimal point.
 _PLAIN_LETTERS = str.maketrans({"\u03bc": "u", "\u03a9": "ohm", "\u2212": "-", "\u2019": "'", "\u2044": "/", "°": ""})
 
 

@@ -10,6 +10,7 @@ from ...base.errors import InputError, in_range
 from ...base.files import PathLike, read_bytes
 from ...base.quantities import Quantity
 from ...base.text import decode
+from ..battery.parameters import capacity_warnings
 from ..battery.scenario import CHARGE_SPANS
 from ..battery.tables import is_path, rows_of
 from .circuit import Circuit
@@ -27,6 +28,7 @@ _TITLES = {
     "value": ("value", "val"),
     "unit": ("unit", "units"),
 }
+_SYMBOL = re.compile("[pnu\u00b5\u03bcmk]?(ohms?|meg|[\u03a9RFH])?", re.IGNORECASE)
 _Entry = tuple[str, object, object]  # Where it stands, for an error; the name; the value.
 
 
@@ -60,7 +62,8 @@ def charge_rate(
         _agree(said, (f"a rate of {rate_c:.3g}C {of_pack}", rate_c * capacity_mah / 1000))
     rate_c, (low, high, _) = 1000 * amps / capacity_mah, CHARGE_SPANS["rate_c"]
     if not low * (1 - AGREE_WITHIN) <= rate_c <= high * (1 + AGREE_WITHIN):
-        raise InputError(f"{source} is {rate_c:.3g}C {of_pack}, and the model is for {low:g}C to {high:g}C")
+        cause = f"{source} is {rate_c:.3g}C {of_pack}, and the model is for {low:g}C to {high:g}C."
+        raise InputError(" ".join([cause, *capacity_warnings(capacity_mah)]))
     return rate_c
 
 
@@ -94,7 +97,11 @@ def _entries(parts: PartsLike | None) -> Iterator[_Entry]:
             row = vars(row) if isinstance(row, Part) else row
             if not (isinstance(row, Mapping) and {"ref", "value"} <= row.keys()):
                 raise InputError("parts must be a file, a dict such as {'R1': '10k'}, or rows with a ref and a value")
-            yield "", row["ref"], row["value"]
+            yield "", row["ref"], _with_unit(row["value"], row.get("unit"))
+
+
+def _with_unit(value: object, unit: object) -> object:
+    return f"{value} {unit}" if unit and str(value)[-1:].isdigit() else value
 
 
 def _from_file(path: PathLike) -> Iterator[_Entry]:
@@ -114,14 +121,14 @@ def _from_file(path: PathLike) -> Iterator[_Entry]:
             if (delimiter != " " and any(cells[len(titles) :])) or (len(cells) < len(titles) and number == len(lines)):
                 cure = "Put quotes around a cell that has a comma, and end the last line"
                 raise InputError(f"{place}{len(cells)} cells stand under {len(titles)} titles. {cure}")
-            if delimiter == " " and titles[-1] == "value":  # As in `10 k`.
-                cells[len(titles) - 1 :] = [" ".join(cells[len(titles) - 1 :])]
+            if delimiter == " " and len(cells) > 2 and (titles[-1] == "value" or _SYMBOL.fullmatch(cells[2])):
+                cells[1] = " ".join(cells[1 : None if titles[-1] == "value" else 3])  # As in `10 k`.
             refs, value, unit = (cells[i].strip("'") if i is not None and i < len(cells) else "" for i in columns)
             if delimiter == ";" and re.match(r"[1-9]\d{0,2}\.\d{3}(?!\d)", value):
                 raise InputError(f"{place}the point in {value} may group thousands: write it as in 24900 or 24k9")
             for ref in re.split(r"[,;\s]+", refs):  # A bill of materials has equal parts in one row.
                 count += 1
-                yield place, ref, f"{value} {unit}" if unit and value[-1:].isdigit() else value
+                yield place, ref, _with_unit(value, unit)
     except csv.Error as error:
         raise InputError(f"{path}, line {start + 1 + reader.line_num}: {error}") from None
     if not count:
@@ -144,7 +151,7 @@ def _header(path: PathLike, lines: list[str]) -> tuple[int, str, list[str], list
             columns = [
                 next((titles.index(name) for name in names if name in titles), None) for names in _TITLES.values()
             ]
-            if None not in columns[:2] and (delimiter != " " or columns[0] == 0):
+            if None not in columns[:2] and (delimiter != " " or columns[:2] == [0, 1]):
                 if any(titles.count(titles[column or 0]) > 1 for column in columns[:2]):
                     raise InputError(f"{path}, line {number + 1}: two columns have the same title")
                 return number, delimiter, titles, columns

@@ -21,6 +21,7 @@ def read(text, encoding="utf-8"):
         "ref\tvalue\tunit\r\nR2\t24.9\tk\u03a9\r\nR1\t10k\tohm\r\nR7\t620\tmohm\r\n",
         '"Reference","Value","Note"\n"R2","24.9K","two\nlines"\n# a comment\n"R1, R4","10k",""\n"R7",".62",""\n',
         "ref  value\nR2   24.9 k\nR1   10 k\nref  value\nR7   0.62\n",
+        "Part Value Purpose\nR2 24.9 k top\nR1 10 kohm bottom\nR7 0.62 sets the current\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -51,3 +52,8 @@ def test_each_form_gives_the_same_parts(text, encoding):
 def test_a_table_that_cannot_be_trusted_is_refused_with_its_line(text, why):
     with pytest.raises(InputError, match=why):
         read(text)
+
+
+def test_rows_in_memory_keep_their_units():
+    rows = [{"ref": "R5", "value": 1.2, "unit": "k"}, {"ref": "R7", "value": "620m", "unit": "ohm"}]
+    assert {p.ref: p.value for p in design("mc33340", parts=rows).parts}.items() >= {"R5": 1200, "R7": 0.62}.items()
