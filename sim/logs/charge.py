@@ -25,6 +25,7 @@ SMOOTH_S = 120.0
 _LONGEST_CHARGE_S = 31 * 86400
 _UNLIKELY_CHARGE_S = 3 * 86400
 _SHORTEST_CHARGE_S = 0.9
+_CHECK_THE_UNIT = "Check the time's unit, which --columns can give, as in time=1:ms"
 _PAST_THE_PEAK = 1.15
 _LATEST_FALSE_PEAK_S = 600.0
 
@@ -160,14 +161,14 @@ def _pick(log: Log, cells: int | None, segment: int | None, smooth: float) -> Lo
     charge = charges[whole(f"segment (this log has {len(charges)} charge(s))", segment, 1, len(charges)) - 1]
     start_s, end_s = charge.time_s[0], charge.time_s[-1]
     if end_s - start_s > _LONGEST_CHARGE_S:
-        raise InputError(f"{log.name}: a charge of {spoken(end_s - start_s)}? Check the time's unit")
+        raise InputError(f"{log.name}: a charge of {spoken(end_s - start_s)}? {_CHECK_THE_UNIT}")
     if end_s - start_s < _SHORTEST_CHARGE_S:
-        raise InputError(f"{log.name}: a charge of {end_s - start_s:.3g} s? Check the time's unit")
+        raise InputError(f"{log.name}: a charge of {end_s - start_s:.3g} s? {_CHECK_THE_UNIT}")
     if charge.stated is not None and (charge.stated > 0).mean() < 0.5:
         log.warnings.append("The state column does not call this a charge. The current and the voltage say that it is.")
     log.warnings += [*charge.row_warnings, *_cut_by_gaps(log, charge)]
     if end_s - start_s > _UNLIKELY_CHARGE_S:
-        log.warnings.append(f"A charge of {spoken(end_s - start_s)} is unlikely. Check the time's unit.")
+        log.warnings.append(f"A charge of {spoken(end_s - start_s)} is unlikely. {_CHECK_THE_UNIT}.")
     if charge.unsure_probe and _warms_at_once(charge):
         charge.temperature_c = None
         log.warnings.append(

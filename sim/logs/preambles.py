@@ -2,6 +2,7 @@
 
 import re
 
+from ...base.quantities import read_quantity
 from .table import Table, parse_table
 from .vocabulary import UNITS, unit_in
 
@@ -12,6 +13,7 @@ _STEP = re.compile(
     r" ?(?P<after>[a-z/\u00b5]+)?",
     re.IGNORECASE,
 )
+_CLOCK = re.compile(r"\b\d\d?:[0-5]\d:[0-5]\d(?![\d.,])")
 _RATES_HZ = {"": 1.0, "hz": 1.0, "s/s": 1.0, "sa/s": 1.0, "sps": 1.0, "khz": 1e3, "ks/s": 1e3, "ksa/s": 1e3}
 _UNITS_KEY = re.compile(r"(y|vertical)[ _]units?([ _]label)?|units?", re.IGNORECASE)
 _RIGOL_TITLES = re.compile(r"X,(.+),Start,Increment,*\s*")
@@ -49,7 +51,7 @@ def _has_unit(text: str) -> bool:
 
 
 def _step_s(line: str) -> float | None:
-    found = _STEP.search(line[:200])
+    found = _STEP.search(_CLOCK.sub(lambda clock: f"{read_quantity(clock[0], 's'):g} s", line[:200]))
     if not found or not (number := float(found["number"].replace(",", "."))):
         return None
     unit = (found["before"] or found["after"] or "").lower().replace("\u00b5", "u")

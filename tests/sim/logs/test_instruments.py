@@ -146,3 +146,8 @@ def test_pins_with_times_of_their_own_are_refused():
     Path("pins.txt").write_text("time,v(vsen),time,v(vcc)\n0,1.5,0,6\n1,1.5,2,6\n")
     with pytest.raises(InputError, match="columns of time that differ"):
         drive("mc33340", "pins.txt")
+
+
+def test_a_header_may_give_the_step_as_a_clock_does():
+    untimed = "Sampling interval,00:00:06\n" + text(HEADER[1:], [row[1:] for row in rows()])
+    assert_is_the_charge(load(untimed, smooth=0))
