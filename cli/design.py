@@ -1,5 +1,6 @@
 """The `design` command."""
 
+import shlex
 import tempfile
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, cast
@@ -94,9 +95,25 @@ def _tell(found: "Design") -> None:
     remarks(found.notes, found.warnings)
     for path in found.files:
         print(f"Wrote {path}")
+    if found.files and not on_board:
+        print(f"To simulate this board: {_simulate_command(found)}")
     if on_board:
         print(f"Build its bitstream with: {on_board.build_command}")
     print()
+
+
+def _simulate_command(found: "Design") -> str:
+    """The parts list has no jumpers, and none of the settings that are no part."""
+    from ..sim.chips import get_chip
+
+    pack, circuit = found.application, get_chip(found.chip).circuit
+    words = ["nickeltwin", "simulate", found.chip, "--parts", found.files[0], "--supply", f"{found.supply_v:g}"]
+    words += [f"--cells={pack['cells']}", f"--chemistry={pack['chemistry']}", f"--capacity={pack['capacity_mah']:g}"]
+    words += [f"--pin={pin}={level}" for pin, level in found.pins.items()]
+    of_parts = circuit.settings_of([*(part.ref for part in found.parts), *found.pins]) - {"mode"}
+    usual = {setting.name: setting.default for setting in circuit.accepted()}
+    words += [f"--set={k}={v}" for k, v in found.settings.items() if k not in of_parts and v != usual[k]]
+    return shlex.join(words)
 
 
 def _packs(suits: "Suits") -> str:
@@ -105,7 +122,7 @@ def _packs(suits: "Suits") -> str:
     if not suits["cells"]:
         return "no pack: no number of cells fits both its divider and its supply"
     if not suits["capacity_mah"]:
-        return "no pack: no capacity fits both its current and its timing"
+        return "no pack: no capacity fits its current, its trickle and its timing"
     chemistry = " or ".join({"nimh": "NiMH", "nicd": "NiCd"}[name] for name in suits["chemistry"])
     return "{} of {} to {} mAh, {}".format(counted(suits["cells"]), *suits["capacity_mah"], chemistry)
 

@@ -158,7 +158,8 @@ class Scenario:
     def summary(self) -> str:
         battery, charge = self.battery, self.charge
         chemistry = {"nimh": "NiMH", "nicd": "NiCd"}[battery.chemistry]
-        pack = f"{battery.cells} x {battery.capacity_mah:.0f} mAh {chemistry} at {charge.rate_c:.3g}C"
+        capacity_mah = round(battery.capacity_mah, 0 if battery.capacity_mah >= 100 else 1)
+        pack = f"{battery.cells} x {capacity_mah:.7g} mAh {chemistry} at {charge.rate_c:.3g}C"
         supply = "" if charge.supply_v is None else f", on {charge.supply_v:g} V"
         middle = " The battery is at the middle of its bounds." if self.ranges and self.ranges.peaked else ""
         conditions = f"from {charge.soc:.0%} full, in {charge.ambient_c:.3g} °C{supply}"

@@ -9,6 +9,7 @@ from ..circuit.circuit import Circuit
 from ..dut.timeline import Timeline
 from ..results import BatteryReport
 from .environment import Environment
+from .warnings import MOST_PHASES
 
 LEAST_SOC, MOST_CHARGE, HOTTEST_C = 0.9, 1.3, 50.0
 _CHARGING = ("precharge", "fast", "top_off")
@@ -35,7 +36,8 @@ def verdict(environment: Environment, timeline: Timeline, battery: BatteryReport
 def _flaws(
     environment: Environment, timeline: Timeline, battery: BatteryReport, time_s: float
 ) -> Iterator[tuple[str, Callable[["_Advice"], str]]]:
-    scenario, is_over = environment.scenario, timeline.phases[-1].phase not in _CHARGING
+    scenario = environment.scenario
+    is_over = timeline.phases[-1].phase not in _CHARGING or len(timeline.phases) > MOST_PHASES
     if timeline.stop and timeline.stop.reason == "timer":
         cure = _Advice.for_too_little if battery.soc < LEAST_SOC else _Advice.for_a_missed_stop
         yield "the backup timer ended the charge", cure
@@ -100,6 +102,9 @@ class _Advice:
         circuit = self.circuit
         if _level(self.scenario, self.battery.charge_in_mah) > MOST_CHARGE and self.scenario.charge.rate_c <= 1.1:
             return self.for_a_missed_stop()
+        after_the_stop = self.timeline.starts == 1 and self.battery.temperature_c <= HOTTEST_C
+        if after_the_stop and _level(self.scenario, self.battery.total_charge_in_mah) > MOST_CHARGE:
+            return self.for_too_much()
         if self._start_c > HOTTEST_C or self.scenario.charge.ambient_c >= _WARM_C:
             return f"Charge a cooler pack in a cooler place. {changes.for_heat(circuit)}".strip()
         if slower := self._slower():

@@ -58,8 +58,10 @@ class Configuration:
             if (level := _LEVELS.get(level, level)) not in known:
                 raise InputError(f"pin {name} can be {' or '.join(sorted(known))}, not {value!r:.80}")
             return name, level
-        if is_pin or name.upper() not in cls.PARTS:
-            raise unknown("strap pin", name, pins) if is_pin else unknown("part", name, cls.PARTS)
+        if is_pin:
+            raise unknown("strap pin", name, pins)
+        if name.upper() not in cls.PARTS:  # A name that is one letter away is another part, so there is no guess.
+            raise InputError(f"unknown part {name!r:.80}. Known: {', '.join(cls.PARTS)}. Leave a board's others out")
         return name.upper(), cls.PARTS[name.upper()].parse(value)
 
     @classmethod
@@ -79,9 +81,8 @@ class Configuration:
             seen = {pin: self.SAME_LEVELS.get(level, level) for pin, level in wired.items()}.items()
             fitting = [value for value in setting.straps if seen <= setting.wiring(value).items()]
             if not fitting:
-                raise InputError(
-                    f"no {setting.name} has {self.named(*wired)}: `nickeltwin chips CHIP` shows the wiring"
-                )
+                cure = "`nickeltwin chips CHIP` lists the wirings that do"
+                raise InputError(f"{self.named(*wired)} do not select a value of {setting.name}: {cure}")
             resting = max(fitting, key=lambda value: [setting.straps[value].count(rest) for rest in ("open", "gnd")])
             named = self.given.get(setting.name)
             self.fix(setting.name, named if named in fitting else resting, *wired)

@@ -5,9 +5,10 @@ from typing import TypedDict
 
 from ..battery.parameters import CHEMISTRIES
 from .circuit import Circuit
-from .source import CHARGING_CELL_V, EMPTY_CELL_V
+from .source import CHARGING_CELL_V, EMPTY_CELL_V, RESTING_CELL_V
 
 FULL_CHARGE = 1.1  # chosen: a whole charge takes this share of the capacity
+MOST_TRICKLE_C = 0.1  # chosen
 _PEAK_AT_REST_V = 1.55  # chosen: a full cell, for a chip that looks only after a rest
 
 
@@ -24,10 +25,13 @@ def suits(circuit: Circuit) -> Suits:
     most_cells = math.inf if supply_v is None else (supply_v - circuit.source.headroom_v) / CHARGING_CELL_V + 1e-9
     slowest_c, fastest_c = circuit.suited_rates_c()
     slowest_c = max(slowest_c, 60 * FULL_CHARGE / circuit.time_limit_min if circuit.time_limit_min else 0.0)
+    cells = [count for count in cells_for_divider(circuit) if count <= most_cells]
+    if circuit.trickle and cells:  # The fewest cells take the most.
+        trickle_a = circuit.trickle.most_amps(circuit.supply_v - RESTING_CELL_V * cells[0], 0.0)
+        fastest_c = min(fastest_c, MOST_TRICKLE_C * amps / trickle_a)
     least_mah, most_mah = math.ceil(1000 * amps / fastest_c), math.floor(1000 * amps / slowest_c)
     capacities = [least_mah, most_mah] if least_mah <= most_mah else []
     chemistry: list[str] = [circuit.settings["chem"]] if "chem" in circuit.settings else list(CHEMISTRIES)
-    cells = [count for count in cells_for_divider(circuit) if count <= most_cells]
     return {"cells": cells, "capacity_mah": capacities, "chemistry": chemistry}
 
 

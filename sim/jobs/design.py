@@ -1,7 +1,7 @@
 """`design`: the parts of a chip's application circuit, from its data sheet's formulas."""
 
 import csv
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,13 +13,12 @@ from ..battery.parameters import capacity_warnings
 from ..battery.tables import is_path
 from ..charge.run import circuit_for
 from ..chips import get_chip
-from ..circuit.changes import for_divider
 from ..circuit.circuit import Application, Circuit
 from ..circuit.own_parts import PartsLike, Pins, read_parts
 from ..circuit.parts import Part
 from ..circuit.settings import Settings
 from ..circuit.suitability import Suits, cells_for_divider, suits
-from .review import notes_on_parts, worked_out
+from .review import notes_on_parts, warnings_on_parts, worked_out
 from .simulate import scenario_of
 
 PARTS_FILE = "parts.csv"
@@ -30,7 +29,7 @@ class Design:
     """``gives`` is what the standard values come to, with a typical chip. Each key ends in its unit.
 
     ``supply_min_v`` is the greatest of ``supply_needs_v``. The parts are for ``supply_v``. ``suits`` has the packs that
-    this circuit can charge as it stands.
+    this circuit can charge as it stands, and ``pins`` how its strap pins are wired.
     """
 
     chip: str
@@ -45,6 +44,7 @@ class Design:
     warnings: list[str]
     files: list[str]
     suits: Suits | None = field(default=None, kw_only=True)
+    pins: dict[str, str] = field(default_factory=dict, kw_only=True)
 
 
 def design(
@@ -86,6 +86,11 @@ def design(
             write_rows(draft / PARTS_FILE, sheet.parts)
     jumpered = {setting.name: sheet.circuit.settings[setting.name] for setting in kind.strap_pins().values()}
     warnings = [*capacity_warnings(circuit.application.capacity_mah), *sheet.faults, *sheet.warnings]
+    suited = suits(sheet.circuit)
+    if circuit.application.parts:
+        warnings += _unsuited(
+            circuit.application, suited, named_capacity=capacity is not None, named_chemistry=bool(chemistry)
+        )
     return Design(
         get_chip(chip).name,
         pack_and_rate(circuit),
@@ -96,10 +101,19 @@ def design(
         sheet.parts,
         sheet.gives,
         [*sheet.notes, *notes_on_parts(circuit)],
-        [*warnings, *filter(None, [for_divider(circuit)] if circuit.parts else [])],
+        [*warnings, *warnings_on_parts(circuit)],
         [] if output is None else [str(Path(output, PARTS_FILE))],
-        suits=suits(sheet.circuit),
+        suits=suited,
+        pins=sheet.circuit.jumpers(),
     )
+
+
+def _unsuited(pack: Application, suited: Suits, *, named_capacity: bool, named_chemistry: bool) -> Iterator[str]:
+    least_mah, most_mah = suited["capacity_mah"] or (0, 0)
+    if named_capacity and not least_mah <= pack.capacity_mah <= most_mah:
+        yield f"The board's current and timing do not suit {pack.capacity_mah:g} mAh: `simulate` says what to change."
+    if named_chemistry and pack.chemistry not in suited["chemistry"]:
+        yield f"The board is strapped for {suited['chemistry'][0]}, and the cells are {pack.chemistry}."
 
 
 def _usual_cells(circuit: Circuit) -> int | None:

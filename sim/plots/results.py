@@ -60,7 +60,9 @@ def _draw_charge(results: list[Result], name: str) -> Figure:
     panels = {"voltage_V": "Pack, V", "current_A": "Current, A", "temperature_C": "Temperature, °C"}
     panels = {key: label for key, label in panels.items() if key in first_trace}
     seen = panels_of(results)
-    figure = new_figure(name or next(iter(first.notes), ""), 7.6 if seen else 7, _caption(results))
+    figure = new_figure(
+        name or (first.notes[0] if first.battery else "A replayed log"), 7.6 if seen else 7, _caption(results)
+    )
     whole, end = _halves(figure, 1.35 if seen else 2.1)
     heights = [2.4, *[1] * (len(panels) - 1), 0.1 + 0.2 * len(results)]
     axes = whole.subplot_mosaic([[key] for key in (*panels, "phase")], height_ratios=heights)

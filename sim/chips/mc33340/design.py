@@ -69,11 +69,14 @@ def _regulator(sheet: Worksheet) -> None:
         return
     most = _RISE_C / watts - _JUNCTION_TO_SINK
     sheet.gives["regulator_w"] = watts
-    sheet.notes.append(f"IC2 is an {name}. Its heat is for an empty pack, in air at 40 °C.")
+    own = str(sheet.circuit.application.parts.get("IC2", name))
+    if any(kind in own.upper() and sheet.amps > most_a for kind, most_a in _REGULATORS.items()):
+        sheet.faults.append(f"IC2, an {own}, cannot give {sheet.amps:.3g} A: that takes an {name}.")
+    sheet.notes.append(f"IC2 is an {own}. Its heat is for an empty pack, in air at 40 °C.")
     if sink := next((number for number, rating in _HEAT_SINKS.items() if rating <= most), None):
         sheet.notes.append(f"Its heat sink is an AAVID {sink}, of {_HEAT_SINKS[sink]:g} °C/W.")
     elif most > 0.5:
-        sheet.warnings.append(f"IC2 needs a heat sink of {most:.2g} °C/W, which is better than the data sheet's three.")
+        sheet.warnings.append(f"IC2 needs a heat sink of {most:.2g} °C/W. None of the data sheet's is that good.")
     else:
         sheet.warnings.append(
             f"No heat sink keeps IC2 cool at {watts:.0f} W: use a lower supply, or a switching source."

@@ -129,6 +129,8 @@ class U2402BCircuit(Circuit):
         least_v, most_v = max(self.supply_needs(divider).values()), self.SUPPLY_V[2]
         if least_v > most_v:
             cure = "Use fewer cells, or a lower cell_max_v: table 1 has 12 cells at 1.4 V."
+            if self.values["RB1"] > 2 * self.PARTS["RB1"].usual:
+                cure = "RB1 drops much of that: the data sheet's is 1 k."
             needs = f"This pack needs {least_v:.3g} V at the supply pin, which allows {most_v:g} V. {cure}"
             return " ".join(filter(None, (super().supply_fault(supply_v, divider), needs)))
         return super().supply_fault(supply_v, divider)

@@ -56,7 +56,7 @@ def _series_resistor(sheet: Worksheet, circuit: U2402BCircuit) -> None:
     empty_a = _CHIP_A + removal_v / (rb1_ohms + circuit.values["RB2"])
     lowest = max(0.0, (supply_v - most_v) / _CLAMP_A)
     highest = min((supply_v - least_v) / total_a, (supply_v - removal_v) / empty_a)
-    sheet.gives |= {"r1_min_ohm": lowest, "r1_max_ohm": highest}
+    sheet.gives |= {"r1_min_ohm": lowest, "r1_max_ohm": max(highest, 0.0)}
     exact, own = max(lowest, _FILTER_OHMS), circuit.parts.get("R1")
     bounds = f"at least {lowest:.0f} ohm to protect the chip, and at most {max(highest, 0):.0f} ohm to feed it"
     if own or circuit.PARTS["R1"].standard(exact) <= highest:

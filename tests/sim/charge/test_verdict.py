@@ -110,3 +110,13 @@ def test_what_design_refuses_simulate_warns_of(chip, arguments):
 def test_a_tiny_capacity_asks_whether_amp_hours_were_meant():
     for found in (simulate("nt1", capacity=3.0, duration=1), design("nt1", capacity="3.0")):
         assert "Did you mean Ah? Then write it as 3Ah." in found.warnings[0]
+
+
+@pytest.mark.slow
+def test_a_hot_trickle_and_a_chattering_charger_get_the_right_advice():
+    board, pack = {"R5": 10, "R3": "4k53", "R4": "31k6"}, {"supply": 18, "duration": "8h"}
+    cooked = simulate("mc33340", parts=board, **pack)
+    assert any("passed 50 °C. The excess came after" in warning for warning in cooked.warnings)
+    assert simulate("mc33340", parts=followed(board, cooked.warnings), **pack).battery.peak_temperature_c < 50
+    chattering = simulate("mc33340", parts={"R7": "0R62"}, capacity=300)
+    assert "under 90%. For 1C, which is 0.3 A, change R7 to 4.12 ohm" in chattering.warnings[-1]

@@ -184,9 +184,10 @@ def test_the_packs_at_the_edges_of_those_that_a_board_suits_are_charged_with_no_
         ("nt1", {"parts": {"NTC": "22k"}, "settings": {"ntc_ohms": "10k"}}, "NTC=22 k contradicts ntc_ohms=10000"),
         ("mc33340", {"parts": {"R9": 1}}, "unknown part 'R9'.* Known: R2, R1, R7, R5"),
         ("mc33340", {"pins": {"vsen": "gnd"}}, "unknown strap pin 'vsen'.* Known: t1, t2, t3"),
-        ("mc33340", {"pins": dict.fromkeys(["t1", "t2", "t3"], "gnd")}, "no timer_min has t1=gnd and"),
+        ("mc33340", {"pins": dict.fromkeys(["t1", "t2", "t3"], "gnd")}, "t3=gnd do not select a value of timer_min"),
         ("nt1", {"pins": {"nicd": "open"}}, "can be gnd or vcc"),
         ("u2402b", {"parts": {"COSC": "10k ohm"}}, "Write a capacitance"),
+        ("mc33340", {"capacity": "3.0", "current": "1.3A"}, "433C of 3 mAh.* Did you mean Ah"),
     ],
 )
 def test_inputs_that_contradict_or_that_the_chip_lacks_are_refused_by_name(chip, arguments, both):
@@ -247,3 +248,46 @@ def test_a_log_replays_on_the_users_board():
     assert replay("sc1766", log, capacity="8Ah").settings["timer_min"] == 160
     with pytest.raises(InputError, match="contradicts a rate of 1C"):
         replay("sc1766", log, current="1A", rate=1, capacity="2Ah")
+
+
+@pytest.mark.parametrize(
+    ("chip", "arguments", "said"),
+    [
+        (
+            "ltc4011",
+            {"parts": {"R1": "10k", "R2": "30k"}},
+            "R2 of 30 k (Across the thermistor). The divider is designed",
+        ),
+        ("mc33340", {"parts": {"R5": 22}, "supply": 18}, "A trickle of 0.27C overcharges"),
+        ("mc33340", {"parts": {"R7": 1}, "supply": 24}, "a zener is taken"),
+        ("mc33340", {"parts": {"R7": "0R39", "IC2": "lm317t"}}, "cannot give 3.21 A"),
+        ("mc33340", {"parts": {"NTC": "100k"}}, "does not read NTC"),
+        ("u2402b", {"parts": {"RB1": "100k"}}, "RB1 drops much of that"),
+    ],
+)
+def test_no_part_is_reinterpreted_or_improved_in_silence(chip, arguments, said):
+    result = simulate(chip, duration=0.001, **arguments)
+    assert said in " ".join(result.notes + result.warnings)
+
+
+def test_design_warns_of_a_named_pack_that_the_board_does_not_suit():
+    found = design("ltc4011", parts={"RSENSE": "50m"}, pins={"chem": "open"}, capacity=500, chemistry="nimh")
+    assert "do not suit 500 mAh" in found.warnings[-2] and "strapped for nicd" in found.warnings[-1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "options",
+    [
+        "mc33340 --set timer_min=283 --cells 6",
+        "mc33340 --set wiring=power_tool --set trickle_c=0 --set ntc_beta=4300",
+        "sc1766 --set package=8 --set mode=ac_on_load",
+        "u2402b --set cell_max_v=1.4 --cells 12",
+        "ltc4011 --chemistry nicd --set cold_c=5",
+        "nt1 --set rate_code=3",
+    ],
+)
+def test_design_prints_the_command_that_simulates_its_board_with_its_jumpers(options, cli):
+    command = cli("design", *options.split(), "-o", "my board").stdout.partition("this board: nickeltwin")[2]
+    (result,) = json.loads(cli(*shlex.split(command), "--duration=1ms", "--json").stdout)["results"]
+    assert result["gives"] == pytest.approx(json.loads(cli("design", *options.split(), "--json").stdout)["gives"])
