@@ -92,6 +92,7 @@ def test_check_lists_its_checks(cli):
         ("sweep u2402b --runs 20 --plot s.png", "not the RTL"),
     ],
 )
+@pytest.mark.slow
 def test_the_other_reports_print(cli, command, word):
     assert word in cli(*command.split()).stdout
     assert json.loads(cli(*command.split(), "--json").stdout)["format"] == 1

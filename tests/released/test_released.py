@@ -70,6 +70,7 @@ def test_a_stored_monitor_log_replays(release):
 
 
 @each_release
+@pytest.mark.slow
 def test_monitor_goes_on_in_a_stored_log_with_the_released_line(release, cli):
     stored = Path(shutil.copy(release / "monitor.csv", "log.csv")).read_text()
     (board, port), done = pty.openpty(), threading.Event()

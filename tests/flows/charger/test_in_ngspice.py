@@ -120,6 +120,7 @@ def test_the_ratings_catch_a_pack_wired_straight_to_the_adc_and_a_small_heat_sin
         ("mc33340", {"hot_c": 45}, "A2", {0: 30e-6 * 33_900, 45: 30e-6 * 4_323}),
     ],
 )
+@pytest.mark.slow
 def test_the_thermistor_crosses_the_chips_thresholds_within_a_degree(spice, chip, settings, channel, trips):
     tb = spice(chip, **settings)
     for trip_c, level_v in trips.items():
@@ -142,6 +143,7 @@ def test_the_supply_is_read_before_the_source_and_does_not_move_with_the_current
 
 @pytest.mark.parametrize("threshold_v", [2, 4])
 @pytest.mark.parametrize("supply_v", [9.2, 21])
+@pytest.mark.slow
 def test_the_mc33340s_break_is_clean_and_the_current_returns_without_a_surge(spice, threshold_v, supply_v):
     tb = spice("mc33340", supply=supply_v)
     gate = "PWL(0 0 10m 0 10.001m 3.3 15m 3.3 15.001m 0 29m 0 29.001m 3.3)"

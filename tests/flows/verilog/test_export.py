@@ -59,6 +59,7 @@ def test_every_export_is_clean(chip, target, needs):
 
 
 @pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.slow
 def test_every_comment_on_the_logic_of_the_source_is_in_the_export(chip, root):
     ripple_core = get_chip(chip).ripple_core
     verilog = Path(export(chip).files[0]).read_text() + (
@@ -73,6 +74,7 @@ def test_every_comment_on_the_logic_of_the_source_is_in_the_export(chip, root):
 
 
 @pytest.mark.parametrize("chip", CHIP_NAMES)
+@pytest.mark.slow
 def test_the_assertions_can_be_read(chip):
     export(chip, output=".")
     code = re.sub(r'".*"|//.*', "", Path(f"{chip}_assertions.sv").read_text())

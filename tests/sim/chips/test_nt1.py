@@ -144,6 +144,7 @@ def test_a_pack_that_its_appliance_drains_is_charged_again(options, at_s):
         {"kind": "temperature_spike", "degrees": 25, "at_s": 1500, "for_s": 0.001},
     ],
 )
+@pytest.mark.slow
 def test_a_glitch_does_not_end_the_charge_of_a_pack_with_a_high_plateau(event):
     assert charge(event, battery="soft-pack", rate=1, duration=5000).battery.final_soc > 0.9
 
