@@ -7,10 +7,18 @@ import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .errors import InputError
 
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
 PathLike = str | os.PathLike[str]
+
+
+def is_path(source: object) -> "TypeIs[PathLike]":
+    return isinstance(source, str | os.PathLike)
 
 
 def read_bytes(path: PathLike, *, limit_mb: float) -> bytes:

@@ -9,14 +9,14 @@ from typing import Any
 
 from ...base.durations import spoken
 from ...base.errors import InputError, in_range, unknown, whole
-from ...base.files import PathLike
+from ...base.files import PathLike, is_path
 from ...base.quantities import Quantity
 from . import Battery
 from .named import FOLDER as _NAMED
 from .named import battery_names, battery_path
 from .parameters import capacity_warnings, resized
 from .ranges import Ranges
-from .tables import dict_of, is_path, rows_of
+from .tables import dict_of, rows_of
 from .toml_text import parse, read_text
 
 FORMAT = 1

@@ -1,19 +1,10 @@
 """A battery or a scenario from a notebook, as the tables that its file would have."""
 
 import math
-import os
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...base.errors import InputError
-from ...base.files import PathLike
-
-if TYPE_CHECKING:
-    from typing_extensions import TypeIs
-
-
-def is_path(source: object) -> "TypeIs[PathLike]":
-    return isinstance(source, str | os.PathLike)
 
 
 def rows_of(source: Any) -> Any:

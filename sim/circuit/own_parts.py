@@ -7,12 +7,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ...base.errors import InputError, in_range
-from ...base.files import PathLike, read_bytes
+from ...base.files import PathLike, is_path, read_bytes
 from ...base.quantities import Quantity
 from ...base.text import decode
 from ..battery.parameters import capacity_warnings
 from ..battery.scenario import CHARGE_SPANS
-from ..battery.tables import is_path, rows_of
+from ..battery.tables import rows_of
 from .circuit import Circuit
 from .configuration import AGREE_WITHIN, Parts
 from .parts import Part, spelled

@@ -7,10 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ...base.errors import InputError
-from ...base.files import PathLike, new_files, refuse_overwriting
+from ...base.files import PathLike, is_path, new_files, refuse_overwriting
 from ...base.quantities import Quantity
 from ..battery.parameters import capacity_warnings
-from ..battery.tables import is_path
 from ..charge.run import circuit_for
 from ..chips import get_chip
 from ..circuit.circuit import Application, Circuit

@@ -12,14 +12,13 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import whole
-from ...base.files import PathLike, new_file, refuse_overwriting
+from ...base.files import PathLike, is_path, new_file, refuse_overwriting
 from ...base.parallel import run_each
 from ...base.quantities import Quantity
 from .. import engines
 from ..battery.parameters import SPANS
 from ..battery.ranges import scaled
 from ..battery.scenario import BatteryLike, Scenario, ScenarioLike, scenario_text
-from ..battery.tables import is_path
 from ..charge.monte_carlo import Draws, MonteCarlo, Outcomes, Progress
 from ..charge.run import circuit_for, on_rtl, run_charge
 from ..charge.warnings import scenario_warnings

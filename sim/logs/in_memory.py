@@ -1,6 +1,5 @@
 """Columns, rows, arrays and data frames, as the table that a file of them would give."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, time, timedelta
 from typing import Any, Protocol
@@ -8,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...base.errors import InputError
-from ...base.files import PathLike
+from ...base.files import PathLike, is_path
 from ..results import Result
 from .table import MOST_COLUMNS, Table, is_value
 from .vocabulary import likeness
@@ -34,7 +33,7 @@ Columns = list[tuple[object, object]]
 
 
 def file_of(source: object) -> PathLike | None:
-    return source if isinstance(source, str | os.PathLike) else None
+    return source if is_path(source) else None
 
 
 def table_of(data: object, name: str, *, none: str = "", has_period: bool = False) -> Table:
